@@ -1,0 +1,1 @@
+# The solver: libraries with no network, files or clock.

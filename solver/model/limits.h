@@ -1,0 +1,21 @@
+// The ranges of times and integers in a model.
+
+#ifndef TAKT_SOLVER_MODEL_LIMITS_H_
+#define TAKT_SOLVER_MODEL_LIMITS_H_
+
+#include <cstdint>
+
+namespace takt {
+
+// The greatest time, length and size. As a transition time it forbids the transition.
+inline constexpr int64_t kIntervalMax = (int64_t{1} << 52) - 2;
+
+// The greatest magnitude of an integer variable or expression; exact in a double.
+inline constexpr int64_t kIntegerMax = (int64_t{1} << 53) - 1;
+
+// Full intensity, unless an interval states another value.
+inline constexpr int64_t kDefaultGranularity = 100;
+
+}  // namespace takt
+
+#endif  // TAKT_SOLVER_MODEL_LIMITS_H_
