@@ -1,7 +1,7 @@
 // The ranges of times and integers in a model.
 
-#ifndef TAKT_SOLVER_MODEL_LIMITS_H_
-#define TAKT_SOLVER_MODEL_LIMITS_H_
+#ifndef TAKT_SOLVER_BASE_LIMITS_H_
+#define TAKT_SOLVER_BASE_LIMITS_H_
 
 #include <cstdint>
 
@@ -18,4 +18,4 @@ inline constexpr int64_t kDefaultGranularity = 100;
 
 }  // namespace takt
 
-#endif  // TAKT_SOLVER_MODEL_LIMITS_H_
+#endif  // TAKT_SOLVER_BASE_LIMITS_H_
