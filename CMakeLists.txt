@@ -13,6 +13,7 @@ find_package(gRPC CONFIG REQUIRED)
 
 add_subdirectory(proto)
 add_subdirectory(solver)
+add_subdirectory(client/formats)
 
 if(TAKT_TESTS)
   enable_testing()

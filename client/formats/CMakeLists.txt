@@ -1,0 +1,5 @@
+# Model files and result files.
+find_package(ZLIB REQUIRED)
+find_package(nlohmann_json CONFIG REQUIRED)
+
+takt_library(takt_formats DEPS takt_model ZLIB::ZLIB nlohmann_json::nlohmann_json)

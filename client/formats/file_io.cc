@@ -1,0 +1,172 @@
+#include "client/formats/file_io.h"
+
+#include <unistd.h>
+
+#define ZLIB_CONST
+#include <zlib.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstdio>
+#include <memory>
+#include <system_error>
+#include <vector>
+
+#include "solver/model/describe.h"
+
+namespace takt {
+namespace {
+
+// Protobuf holds no larger message.
+constexpr size_t kLargestFile = (size_t{1} << 31) - 1;
+constexpr size_t kChunk = size_t{1} << 16;
+
+// Real models shrink less than a hundredfold, and gzip bombs a thousandfold.
+constexpr size_t kLargestExpansion = 400;
+constexpr size_t kAlwaysExpanded = size_t{64} << 20;
+
+std::string LastError() { return std::generic_category().message(errno); }
+
+void AppendUtf8(uint32_t code, std::string& text) {
+  const int extra = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+  const uint32_t lead = extra == 0 ? 0 : 0xff80U >> extra;
+  text += static_cast<char>(lead | code >> 6 * extra);
+  for (int i = extra - 1; i >= 0; --i) text += static_cast<char>(0x80 | (code >> 6 * i & 0x3f));
+}
+
+std::string FromLatin1(std::string_view bytes) {
+  std::string text;
+  for (const char byte : bytes) AppendUtf8(static_cast<unsigned char>(byte), text);
+  return text;
+}
+
+std::string FromUtf16(const std::string& name, std::string_view bytes, bool big_endian) {
+  std::string text;
+  const auto take = [&]() -> uint32_t {
+    if (bytes.size() < 2) throw FormatError(name, 0, "the UTF-16 text is cut short");
+    const uint32_t high = static_cast<unsigned char>(bytes[big_endian ? 0 : 1]);
+    const uint32_t low = static_cast<unsigned char>(bytes[big_endian ? 1 : 0]);
+    bytes.remove_prefix(2);
+    return high << 8 | low;
+  };
+  while (!bytes.empty()) {
+    uint32_t code = take();
+    if (code >= 0xd800 && code < 0xe000) {
+      const uint32_t second = take();
+      if (code >= 0xdc00 || second < 0xdc00 || second >= 0xe000) {
+        throw FormatError(name, LineAt(text, text.size()), "the text is not valid UTF-16");
+      }
+      code = 0x10000 + ((code - 0xd800) << 10) + (second - 0xdc00);
+    }
+    AppendUtf8(code, text);
+  }
+  return text;
+}
+
+void NormaliseLineEnds(std::string& text) {
+  size_t kept = text.find('\r');
+  if (kept == std::string::npos) return;
+  for (size_t i = kept; i < text.size(); ++i) {
+    if (text[i] == '\r' && text[i + 1] == '\n') continue;
+    text[kept++] = text[i] == '\r' ? '\n' : text[i];
+  }
+  text.resize(kept);
+}
+
+}  // namespace
+
+FormatError::FormatError(const std::string& file, int64_t line, const std::string& cause)
+    : std::runtime_error(file + (line > 0 ? ":" + std::to_string(line) : "") + ": " + cause) {}
+
+std::string DisplayName(const std::string& path) {
+  if (path == "-") return "standard input";
+  return IsValidUtf8(path) ? path : FromLatin1(path);
+}
+
+std::string ReadBytes(const std::string& path) {
+  const auto close = [](FILE* file) { return file == stdin ? 0 : std::fclose(file); };
+  const std::unique_ptr<FILE, decltype(close)> file(
+      path == "-" ? stdin : std::fopen(path.c_str(), "rb"), close);
+  if (!file) throw FormatError(DisplayName(path), 0, "cannot open it: " + LastError());
+  std::string bytes;
+  std::vector<char> chunk(kChunk);
+  while (const size_t count = std::fread(chunk.data(), 1, chunk.size(), file.get())) {
+    if (bytes.size() + count > kLargestFile) {
+      throw FormatError(DisplayName(path), 0, "it is larger than 2 GiB");
+    }
+    bytes.append(chunk.data(), count);
+  }
+  if (std::ferror(file.get()) != 0) {
+    throw FormatError(DisplayName(path), 0, "cannot read it: " + LastError());
+  }
+  return bytes;
+}
+
+std::string Decompress(const std::string& name, std::string bytes) {
+  if (!bytes.starts_with("\x1f\x8b")) return bytes;
+  const size_t limit = std::clamp(bytes.size() * kLargestExpansion, kAlwaysExpanded, kLargestFile);
+  z_stream stream{};
+  if (inflateInit2(&stream, MAX_WBITS + 16) != Z_OK) throw std::bad_alloc();
+  const std::unique_ptr<z_stream, int (*)(z_stream*)> cleanup(&stream, inflateEnd);
+  stream.next_in = reinterpret_cast<const Bytef*>(bytes.data());
+  stream.avail_in = static_cast<uInt>(bytes.size());
+  std::string plain;
+  std::vector<char> chunk(kChunk);
+  while (true) {
+    stream.next_out = reinterpret_cast<Bytef*>(chunk.data());
+    stream.avail_out = kChunk;
+    const int outcome = inflate(&stream, Z_NO_FLUSH);
+    if (outcome == Z_BUF_ERROR) throw FormatError(name, 0, "the gzip data is cut short");
+    if (outcome != Z_OK && outcome != Z_STREAM_END) {
+      throw FormatError(name, 0, "the gzip data is damaged");
+    }
+    if (plain.size() + kChunk - stream.avail_out > limit) {
+      throw FormatError(name, 0,
+                        "it expands to more than " + std::to_string(limit >> 20) +
+                            " MiB; if that is intended, decompress it first");
+    }
+    plain.append(chunk.data(), kChunk - stream.avail_out);
+    if (outcome == Z_STREAM_END) {
+      if (stream.avail_in == 0) return plain;
+      inflateReset(&stream);  // Another member follows.
+    }
+  }
+}
+
+std::string DecodeText(const std::string& name, std::string bytes) {
+  if (bytes.starts_with("\xff\xfe") || bytes.starts_with("\xfe\xff")) {
+    bytes = FromUtf16(name, std::string_view(bytes).substr(2), bytes[0] == '\xfe');
+  } else if (bytes.size() >= 4 && (bytes[0] == 0) == (bytes[2] == 0) &&
+             (bytes[1] == 0) == (bytes[3] == 0) && (bytes[0] == 0) != (bytes[1] == 0)) {
+    bytes = FromUtf16(name, bytes, bytes[0] == 0);
+  } else {
+    if (bytes.starts_with("\xef\xbb\xbf")) bytes.erase(0, 3);
+    if (!IsValidUtf8(bytes)) bytes = FromLatin1(bytes);
+  }
+  NormaliseLineEnds(bytes);
+  if (const size_t zero = bytes.find('\0'); zero != std::string::npos) {
+    throw FormatError(name, LineAt(bytes, zero), "this is not text: it holds a zero byte");
+  }
+  return bytes;
+}
+
+int64_t LineAt(std::string_view text, size_t offset) {
+  return 1 + std::ranges::count(text.substr(0, offset), '\n');
+}
+
+absl::Status WriteBytes(const std::string& path, std::string_view bytes) {
+  const std::string draft = path + "." + std::to_string(getpid()) + ".tmp";
+  gzFile file = gzopen(draft.c_str(), path.ends_with(".gz") ? "wb" : "wbT");
+  if (file == nullptr) {
+    return absl::InvalidArgumentError(DisplayName(path) + ": cannot write it: " + LastError());
+  }
+  const bool written = gzfwrite(bytes.data(), 1, bytes.size(), file) == bytes.size();
+  if (gzclose(file) == Z_OK && written && std::rename(draft.c_str(), path.c_str()) == 0) {
+    return absl::OkStatus();
+  }
+  const std::string cause = LastError();
+  unlink(draft.c_str());
+  return absl::UnavailableError(DisplayName(path) + ": cannot write it: " + cause);
+}
+
+}  // namespace takt

@@ -1,0 +1,54 @@
+// How every reader gets its bytes and its text, and how every writer stores them.
+//
+// Inside this folder, a fault in a file is thrown as a FormatError. Each public function turns it
+// into a status with CatchFormatError, so none leaves the folder.
+
+#ifndef TAKT_CLIENT_FORMATS_FILE_IO_H_
+#define TAKT_CLIENT_FORMATS_FILE_IO_H_
+
+#include <cstdint>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
+#include "absl/status/statusor.h"
+
+namespace takt {
+
+class FormatError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+  // "file:line: cause", or "file: cause" for line 0.
+  FormatError(const std::string& file, int64_t line, const std::string& cause);
+};
+
+template <typename Function>
+auto CatchFormatError(const Function& function) -> absl::StatusOr<decltype(function())> {
+  try {
+    return function();
+  } catch (const FormatError& error) {
+    return absl::InvalidArgumentError(error.what());
+  }
+}
+
+// A file's name as messages and models show it, in UTF-8.
+std::string DisplayName(const std::string& path);
+
+// The path "-" is standard input.
+std::string ReadBytes(const std::string& path);
+
+// Returns other bytes than gzip's as they are.
+std::string Decompress(const std::string& name, std::string bytes);
+
+// UTF-8 with "\n" between lines, from UTF-8, UTF-16 or Latin-1 with any line ending.
+std::string DecodeText(const std::string& name, std::string bytes);
+
+// The line, from 1, that holds the byte at `offset`.
+int64_t LineAt(std::string_view text, size_t offset);
+
+// Compresses if the path ends in ".gz". The file is replaced whole or not at all.
+absl::Status WriteBytes(const std::string& path, std::string_view bytes);
+
+}  // namespace takt
+
+#endif  // TAKT_CLIENT_FORMATS_FILE_IO_H_

@@ -1,0 +1,138 @@
+// The table of formats, and how a file's format is recognised.
+
+#include "client/formats/formats.h"
+
+#include <algorithm>
+#include <array>
+#include <filesystem>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_join.h"
+#include "client/formats/file_io.h"
+#include "client/formats/readers.h"
+#include "solver/model/describe.h"
+#include "solver/model/validator.h"
+
+namespace takt {
+namespace {
+
+struct Format {
+  std::string_view name;
+  std::array<std::string_view, 2> extensions;
+  ModelFile (*read)(SourceText);
+  bool (*looks_like)(SourceText);  // Null for a binary format.
+  std::string (*write)(const v1::Model&) = nullptr;
+};
+
+// A file that several formats might hold but none reads gets the error of the first.
+constexpr std::array kFormats = {
+    Format{"json", {".json"}, ReadJsonModel, LooksLikeJsonModel, WriteJsonModel},
+    Format{"pb", {".pb"}, ReadBinaryModel, nullptr, WriteBinaryModel},
+    Format{"psplib", {".sm", ".mm"}, ReadPsplib, LooksLikePsplib},
+    Format{"rcpsp-max", {".sch"}, ReadRcpspMax, LooksLikeRcpspMax},
+    Format{"patterson", {".rcp"}, ReadPatterson, LooksLikePatterson},
+    Format{"openshop", {}, ReadOpenShop, LooksLikeOpenShop},
+    Format{"jobshop", {".jss", ".jsp"}, ReadJobShop, LooksLikeJobShop},
+    Format{"fjsp", {".fjs", ".fjsp"}, ReadFlexibleJobShop, LooksLikeFlexibleJobShop},
+};
+
+std::filesystem::path WithoutGz(const std::string& name) {
+  const std::filesystem::path path(name);
+  return absl::AsciiStrToLower(path.extension().string()) == ".gz" ? path.stem() : path;
+}
+
+const Format* FormatOfExtension(const std::string& name) {
+  const std::string extension = absl::AsciiStrToLower(WithoutGz(name).extension().string());
+  for (const Format& format : kFormats) {
+    if (!extension.empty() && std::ranges::count(format.extensions, extension) > 0) return &format;
+  }
+  return nullptr;
+}
+
+const Format& FormatNamed(const std::string& name) {
+  for (const Format& format : kFormats) {
+    if (format.name == name) return format;
+  }
+  throw FormatError("unknown format " + QuoteForMessage(name) + "; the formats are " +
+                    absl::StrJoin(FormatNames(), ", "));
+}
+
+// Tries every format that the text resembles. Exactly one must read it.
+ModelFile ReadByContent(SourceText source) {
+  const std::string name(source.name);
+  std::optional<ModelFile> file;
+  std::string read_as;
+  std::string first_error;
+  for (const Format& format : kFormats) {
+    if (format.looks_like == nullptr || !format.looks_like(source)) continue;
+    absl::StatusOr<ModelFile> attempt = CatchFormatError([&] { return format.read(source); });
+    if (!attempt.ok()) {
+      if (!first_error.empty()) continue;
+      first_error = std::string(attempt.status().message());
+      first_error.append(" (read as ").append(format.name).append(")");
+    } else if (file) {
+      throw FormatError(name, 0,
+                        "it reads both as " + read_as + " and as " + std::string(format.name) +
+                            "; choose with --format");
+    } else {
+      file = *std::move(attempt);
+      read_as = format.name;
+    }
+  }
+  if (file) return *std::move(file);
+  if (!first_error.empty()) throw FormatError(first_error);
+  throw FormatError(name, 0,
+                    "its format is not recognised; name one with --format: " +
+                        absl::StrJoin(FormatNames(), ", "));
+}
+
+ModelFile Parse(const std::string& name, std::string bytes, const std::string& format_name) {
+  const Format* format = format_name.empty() ? FormatOfExtension(name) : &FormatNamed(format_name);
+  bytes = Decompress(name, std::move(bytes));
+  if (format == nullptr || format->looks_like != nullptr)
+    bytes = DecodeText(name, std::move(bytes));
+  if (bytes.empty()) throw FormatError(name, 0, "the file is empty");
+  ModelFile file = format != nullptr ? format->read({name, bytes}) : ReadByContent({name, bytes});
+  if (file.model.name().empty()) file.model.set_name(WithoutGz(name).stem().string());
+  if (const absl::Status status = ValidateModel(file.model); !status.ok()) {
+    const std::string cause(status.message());
+    throw cause.starts_with(name + ":") ? FormatError(cause) : FormatError(name, 0, cause);
+  }
+  return file;
+}
+
+}  // namespace
+
+absl::StatusOr<ModelFile> ParseModel(const std::string& name, std::string bytes,
+                                     const std::string& format) {
+  return CatchFormatError([&] { return Parse(DisplayName(name), std::move(bytes), format); });
+}
+
+absl::StatusOr<ModelFile> ReadModelAndSettings(const std::string& path, const std::string& format) {
+  return CatchFormatError([&] { return Parse(DisplayName(path), ReadBytes(path), format); });
+}
+
+absl::StatusOr<v1::Model> ReadModelFile(const std::string& path, const std::string& format) {
+  absl::StatusOr<ModelFile> file = ReadModelAndSettings(path, format);
+  if (!file.ok()) return file.status();
+  return std::move(file->model);
+}
+
+absl::Status WriteModelFile(const v1::Model& model, const std::string& path) {
+  const Format* format = FormatOfExtension(path);
+  if (format == nullptr || format->write == nullptr) {
+    return absl::InvalidArgumentError(DisplayName(path) +
+                                      ": a model is written as .cpo, .json or .pb");
+  }
+  const absl::StatusOr<std::string> bytes = CatchFormatError([&] { return format->write(model); });
+  return bytes.ok() ? WriteBytes(path, *bytes) : bytes.status();
+}
+
+std::vector<std::string> FormatNames() {
+  std::vector<std::string> names;
+  names.reserve(kFormats.size());
+  for (const Format& format : kFormats) names.emplace_back(format.name);
+  return names;
+}
+
+}  // namespace takt

@@ -1,0 +1,65 @@
+// Reads decoded text as lines of numbers, and throws a FormatError at the line of any fault.
+//
+// Blank lines are skipped, and so is a comment: the rest of a line from a word that starts with
+// "#", "%" or "//". Spaces, tabs and square brackets separate words.
+
+#ifndef TAKT_CLIENT_FORMATS_LINE_READER_H_
+#define TAKT_CLIENT_FORMATS_LINE_READER_H_
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace takt {
+
+// A decoded file. Both views outlive every reader.
+struct SourceText {
+  std::string_view name;
+  std::string_view text;
+};
+
+// Cheap to copy, which is how to look ahead.
+class LineReader {
+ public:
+  // Before the first line.
+  explicit LineReader(SourceText source) : source_(source), unread_(source.text) {}
+
+  // Moves to the next line that holds a word. At the end of the file, returns false and stays.
+  bool NextLine();
+  // Moves to the next line that starts with a number, past any title.
+  bool NextNumbers();
+  // Moves on, or fails because the file ends before `what`.
+  void RequireLine(const std::string& what);
+
+  int line() const { return line_; }
+  std::string_view rest() const { return rest_; }
+  bool AtLineEnd() const { return rest_.empty(); }
+  bool AtNumber() const;
+  int WordsLeft() const;
+  // Whether this line is the last of a file that has no final line break.
+  bool LineIsUnfinished() const { return unread_.empty() && !source_.text.ends_with('\n'); }
+
+  std::string_view Word();
+  // `mark` must be in the rest of the line.
+  void SkipPast(char mark);
+  // The next word of this line, a whole number in [min, max].
+  int64_t Integer(const char* what, int64_t min, int64_t max);
+  // The same, from the next line if this one is used up.
+  int64_t WrappedInteger(const char* what, int64_t min, int64_t max);
+
+  void RequireLineEnd(const char* after) const;
+  void RequireFileEnd(const std::string& after);
+  [[noreturn]] void Fail(const std::string& cause) const;
+
+ private:
+  void SkipBlanks();
+
+  SourceText source_;
+  std::string_view unread_;  // The lines after this one.
+  std::string_view rest_;    // What is left of this line, from its next word.
+  int line_ = 0;
+};
+
+}  // namespace takt
+
+#endif  // TAKT_CLIENT_FORMATS_LINE_READER_H_
