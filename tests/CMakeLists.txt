@@ -1,1 +1,2 @@
 # The tests mirror the source tree.
+add_subdirectory(support)
