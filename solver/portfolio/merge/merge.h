@@ -1,0 +1,76 @@
+// The merge: what a job knows after an epoch, from what it knew before and the lanes' reports.
+//
+// Pure functions over a small state, so the caller can commit an outcome before acting on it.
+// The incumbent has always passed the checker, and the bound never cuts it off.
+
+#ifndef TAKT_SOLVER_PORTFOLIO_MERGE_MERGE_H_
+#define TAKT_SOLVER_PORTFOLIO_MERGE_MERGE_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "absl/status/statusor.h"
+#include "takt/v1/lane.pb.h"
+#include "takt/v1/merge.pb.h"
+#include "takt/v1/model.pb.h"
+
+namespace takt {
+
+// The most exchange payload that one shared state carries.
+inline constexpr size_t kMaxExchangeBytes = size_t{1} << 20;
+
+// The hash of reports, models and stored bytes: XXH3, 64 bits.
+uint64_t HashBytes(std::string_view bytes, uint64_t seed = 0);
+
+struct HashedReport {
+  v1::LaneReport report;
+  uint64_t hash = 0;  // Of the bytes that `report` was read from.
+};
+
+struct MergeOutcome {
+  v1::MergeState state;
+  // What lanes read two epochs later. An offer leaves it empty.
+  v1::SharedState shared;
+  bool improved = false;
+  int improving_lane = -1;  // Set if a report improved the incumbent.
+  bool bound_improved = false;
+  // If not empty, the new incumbent disproves a bound or proof that was accepted earlier.
+  // `state` has withdrawn it, and the search cannot be trusted to go on.
+  std::string contradiction;
+};
+
+// A report that cannot be true.
+struct Rejection {
+  int lane = 0;
+  std::string reason;
+};
+
+struct MergeResult {
+  std::optional<Rejection> rejection;
+  MergeOutcome outcome;  // Meaningless after a rejection.
+};
+
+v1::MergeState InitialMergeState(int lanes);
+
+// Merges epoch `state.epoch() + 1`, given one report for each lane, in order. The best solution
+// wins, and among equals the lowest lane. `incumbent` is read only if `state.incumbent_unshared()`.
+MergeResult MergeEpoch(const v1::Model& model, const v1::MergeState& state,
+                       std::span<const HashedReport* const> reports, const v1::Solution& incumbent);
+
+// Checks a solution from outside, and fills in its objective if that is empty.
+absl::Status CheckOffer(const v1::Model& model, v1::Solution& solution);
+
+// Takes in a solution that has passed CheckOffer, between two epochs.
+MergeOutcome MergeOffer(const v1::Model& model, const v1::MergeState& state,
+                        const v1::Solution& solution);
+
+// The state for new lanes that start at epoch 1 and are to be told the incumbent and the bound.
+v1::MergeState RestartMerge(const v1::MergeState& state);
+
+}  // namespace takt
+
+#endif  // TAKT_SOLVER_PORTFOLIO_MERGE_MERGE_H_
