@@ -13,7 +13,10 @@ find_package(gRPC CONFIG REQUIRED)
 
 add_subdirectory(proto)
 add_subdirectory(solver)
-add_subdirectory(client/formats)
+add_subdirectory(common)
+add_subdirectory(daemon)
+add_subdirectory(worker)
+add_subdirectory(client)
 
 if(TAKT_TESTS)
   enable_testing()

@@ -1,0 +1,10 @@
+# The client side sees solver/model, and nothing else of the solver.
+add_subdirectory(formats)
+
+takt_library(takt_client DIRECTORY api DEPS takt_common takt_service_proto)
+takt_library(takt_cli DIRECTORY cli DEPS takt_client takt_formats)
+add_executable(takt cli/main.cc)
+target_link_libraries(takt PRIVATE takt_cli)
+foreach(target takt_client takt_cli takt)
+  target_compile_options(${target} PRIVATE -O0)
+endforeach()

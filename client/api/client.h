@@ -1,0 +1,69 @@
+// The C++ client of a coordinator. service.proto defines each call; this adds the retries.
+//
+//   absl::StatusOr<takt::Client> client = takt::Client::Open({.address = "127.0.0.1:7411"});
+//   absl::StatusOr<v1::Job> job = client->Submit(request);
+//   client->Watch(job->id(), [](const v1::Event& event) { ... });
+//   absl::StatusOr<v1::Result> result = client->GetResult(job->id());
+//
+// Any threads may share a client.
+
+#ifndef TAKT_CLIENT_API_CLIENT_H_
+#define TAKT_CLIENT_API_CLIENT_H_
+
+#include <functional>
+#include <limits>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "common/endpoint.h"
+#include "takt/v1/service.pb.h"
+
+namespace takt {
+
+// For how long a call is tried again while the coordinator cannot be reached.
+struct RetryPolicy {
+  double first_seconds = 3;  // Until the client has had its first answer.
+  double later_seconds = std::numeric_limits<double>::infinity();
+  std::function<void(const absl::Status&)> on_outage = nullptr;  // Called once for each.
+};
+
+class Client {
+ public:
+  using EventHandler = std::function<void(const v1::Event&)>;
+
+  // Fails on a bad address or unreadable credentials. Connects only at the first call.
+  static absl::StatusOr<Client> Open(Endpoint endpoint, RetryPolicy retries = {});
+
+  // Gives a request with no id a random one, so that a retry cannot make a second job.
+  absl::StatusOr<v1::Job> Submit(v1::SubmitRequest request) const;
+  // Hands over each event once and in order, across reconnections, until the job has ended.
+  absl::Status Watch(v1::WatchRequest request, const EventHandler& handle) const;
+  absl::Status Watch(const std::string& id, const EventHandler& handle) const;
+  // Returns once the job has ended.
+  absl::Status Wait(const std::string& id) const;
+
+  absl::StatusOr<v1::Job> GetJob(const std::string& id) const;
+  // `solution` is the number of an earlier solution, or 0 for the best.
+  absl::StatusOr<v1::Result> GetResult(const std::string& id, int64_t solution = 0) const;
+  absl::StatusOr<std::shared_ptr<const v1::Model>> GetModel(const std::string& id) const;
+  // All pages as one.
+  absl::StatusOr<v1::ListJobsResponse> ListJobs() const;
+  absl::StatusOr<v1::ListWorkersResponse> ListWorkers() const;
+  absl::StatusOr<v1::Job> Pause(const std::string& id) const;
+  absl::StatusOr<v1::Job> Resume(const v1::ResumeRequest& request) const;
+  absl::StatusOr<v1::Job> Cancel(const std::string& id) const;
+  absl::Status Delete(const std::string& id) const;
+  absl::StatusOr<v1::InjectResponse> Inject(const std::string& id, v1::Solution solution) const;
+
+ private:
+  class Connection;
+  explicit Client(std::shared_ptr<Connection> connection) : connection_(std::move(connection)) {}
+
+  std::shared_ptr<Connection> connection_;
+};
+
+}  // namespace takt
+
+#endif  // TAKT_CLIENT_API_CLIENT_H_

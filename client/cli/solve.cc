@@ -1,0 +1,128 @@
+// `takt solve`: starts a private coordinator and worker, and is then an ordinary client.
+
+#include <algorithm>
+#include <csignal>
+#include <iostream>
+#include <memory>
+#include <mutex>
+#include <thread>
+
+#include "client/api/private_daemon.h"
+#include "client/cli/command.h"
+#include "client/cli/progress.h"
+#include "client/cli/result_file.h"
+#include "client/cli/solve_flags.h"
+#include "common/process.h"
+#include "common/status_macros.h"
+
+namespace takt {
+namespace {
+
+// Turns Ctrl-C into the cancellation of the job. While the model is still being read, or when
+// pressed again a second later, it ends the process as usual. Lives as long as the process.
+class Interrupts {
+ public:
+  Interrupts() { std::thread(&Interrupts::Listen, this).detach(); }
+
+  // From now on there is a result to wait for.
+  void Defer() {
+    const std::lock_guard lock(mutex_);
+    deferring_ = true;
+  }
+
+  void Guard(const Client& client, const std::string& job) {
+    const std::lock_guard lock(mutex_);
+    cancel_ = [client, job] { client.Cancel(job).IgnoreError(); };
+    if (first_signal_) cancel_();
+  }
+
+ private:
+  void Listen() {
+    while (true) {
+      const int signal = WaitForStopSignal();
+      const std::lock_guard lock(mutex_);
+      // Tools such as `timeout` signal both the process and its group.
+      if (!deferring_ || (first_signal_ && SteadySeconds() > *first_signal_ + 1)) Die(signal);
+      if (first_signal_) continue;
+      first_signal_ = SteadySeconds();
+      if (cancel_) std::thread(cancel_).detach();
+    }
+  }
+
+  static void Die(int signal) {
+    std::signal(signal, SIG_DFL);
+    sigset_t none;
+    sigemptyset(&none);
+    pthread_sigmask(SIG_SETMASK, &none, nullptr);
+    raise(signal);
+  }
+
+  std::mutex mutex_;
+  bool deferring_ = false;
+  std::optional<double> first_signal_;
+  std::function<void()> cancel_;
+};
+
+class Solve {
+ public:
+  explicit Solve(Flags& flags) {
+    flags_.Declare(flags);
+    flags.Number("--workers", workers_, 1, 4096, "Cores to use (default: all)");
+  }
+
+  absl::StatusOr<ExitCode> Run() {
+    const double started = SteadySeconds();
+    HoldStopSignals();
+    interrupts_.emplace();
+    TAKT_TRY(CheckOutput(flags_.output));
+    int threads = workers_.value_or(AvailableCores());
+    TAKT_TRY_ASSIGN(auto daemon, PrivateDaemon::Start(threads));
+    TAKT_TRY_ASSIGN(file_, flags_.ReadModel());
+    if (!workers_ && file_.workers && *file_.workers != threads) {
+      threads = *file_.workers;
+      TAKT_TRY_ASSIGN(daemon, PrivateDaemon::Start(threads));
+    }
+    interrupts_->Defer();
+    TAKT_TRY_ASSIGN(v1::SubmitRequest request, flags_.MakeRequest(file_));
+    TAKT_TRY_ASSIGN(const Client client, daemon->Connect());
+
+    v1::JobParameters& parameters = *request.mutable_parameters();
+    if (parameters.search().lanes() == 0) parameters.mutable_search()->set_lanes(threads);
+    const v1::Limits limits = parameters.limits();
+    // Here the limit is on the whole command, so reading the model counts.
+    if (limits.has_time_seconds()) {
+      parameters.mutable_limits()->set_time_seconds(
+          std::max(0.0, limits.time_seconds() - (SteadySeconds() - started)));
+    }
+    TAKT_TRY_ASSIGN(const v1::Job job, client.Submit(std::move(request)));
+    interrupts_->Guard(client, job.id());
+    if (flags_.quiet) {
+      TAKT_TRY(client.Watch(job.id(), [](const v1::Event&) {}));
+    } else {
+      Progress progress(started, limits);
+      TAKT_TRY(client.Watch(job.id(), [&](const v1::Event& event) { progress.Show(event); }));
+    }
+    TAKT_TRY_ASSIGN(const v1::Result result, client.GetResult(job.id()));
+    daemon->Stop();
+
+    absl::StatusOr<ExitCode> outcome = DeliverResult(file_.model, result, flags_.output);
+    if (!flags_.quiet && result.job().reproducible() && result.job().state() != v1::Job::FAILED) {
+      std::cerr << "replay: " << flags_.ReplayCommand(result.job()) << '\n';
+    }
+    return outcome;
+  }
+
+ private:
+  SolveFlags flags_;
+  std::optional<int> workers_;
+  std::optional<Interrupts> interrupts_;
+  ModelFile file_;
+};
+
+}  // namespace
+
+Action DeclareSolve(Flags& flags) {
+  return [solve = std::make_shared<Solve>(flags)] { return solve->Run(); };
+}
+
+}  // namespace takt

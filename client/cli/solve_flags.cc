@@ -1,0 +1,190 @@
+#include "client/cli/solve_flags.h"
+
+#include <algorithm>
+#include <cerrno>
+#include <iostream>
+#include <limits>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
+#include "client/formats/result_json.h"
+#include "common/status_macros.h"
+#include "solver/model/checker.h"
+#include "solver/model/describe.h"
+
+namespace takt {
+namespace {
+
+using Search = v1::SearchParameters;
+
+constexpr int64_t kMaxCount = std::numeric_limits<int64_t>::max();
+constexpr double kMaxAmount = 1e18;
+constexpr uint64_t kDefaultSeed = 1;
+
+// LOCAL_SEARCH is "local-search" on the command line.
+std::string FlagValue(const std::string& name) {
+  return absl::StrReplaceAll(absl::AsciiStrToLower(name), {{"_", "-"}});
+}
+
+// The values of an enumeration other than its default, so a new one needs no change here.
+std::vector<std::string> FlagValues(const google::protobuf::EnumDescriptor& type) {
+  std::vector<std::string> values;
+  for (int i = 1; i < type.value_count(); ++i) values.push_back(FlagValue(type.value(i)->name()));
+  return values;
+}
+
+template <typename Enum>
+Enum FromFlag(const std::string& value) {
+  const std::string name = absl::StrReplaceAll(absl::AsciiStrToUpper(value), {{"-", "_"}});
+  return static_cast<Enum>(
+      google::protobuf::GetEnumDescriptor<Enum>()->FindValueByName(name)->number());
+}
+
+std::string QuoteForShell(const std::string& word) {
+  const bool plain = std::all_of(word.begin(), word.end(), [](char c) {
+    return absl::ascii_isalnum(c) || std::string_view("_-+./:,@").find(c) != std::string_view::npos;
+  });
+  return plain ? word : "'" + absl::StrReplaceAll(word, {{"'", "'\\''"}}) + "'";
+}
+
+// The solution that the file states, with its true objective, or why there is none.
+absl::StatusOr<v1::Solution> ReadFeasible(const v1::Model& model, const std::string& path) {
+  TAKT_TRY_ASSIGN(v1::Solution solution, ReadSolutionFile(model, path));
+  TAKT_TRY_ASSIGN(const std::vector<double> objective, EvaluateObjective(model, solution));
+  solution.mutable_objective()->Assign(objective.begin(), objective.end());
+  TAKT_TRY(CheckSolution(model, solution));
+  return solution;
+}
+
+absl::Status AddStart(const std::string& path, v1::Model& model, v1::SubmitRequest& request) {
+  absl::StatusOr<v1::Solution> solution = ReadFeasible(model, path);
+  if (solution.ok()) {
+    *request.mutable_start() = *std::move(solution);
+    return absl::OkStatus();
+  }
+  TAKT_TRY_ASSIGN(StartingPointFile hint, ReadStartingPointFile(model, path));
+  std::cerr << "takt: warning: the start is only a hint, as it is no solution: "
+            << solution.status().message() << '\n';
+  if (!hint.unknown_names.empty()) {
+    std::cerr << "takt: warning: the model lacks " << hint.unknown_names.size()
+              << " of the start's names, such as " << QuoteForMessage(hint.unknown_names[0])
+              << '\n';
+  }
+  *model.mutable_starting_point() = std::move(hint.point);
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+void ModelFlags::Declare(Flags& flags) {
+  flags.Text("FILE", path, "", "The model; - for standard input");
+  flags.Choice("--format", format, FormatNames(), "Default: recognised from name and content");
+}
+
+void LimitFlags::Declare(Flags& flags) {
+  flags.Number("--time-limit", time_seconds, 0.0, kMaxAmount, "Stop after this many seconds");
+  flags.Number<int64_t>("--epoch-limit", epochs, 0, kMaxCount, "Stop after this many epochs");
+  flags.Number<int64_t>("--solution-limit", solutions, 0, kMaxCount,
+                        "Stop after this many improving solutions");
+  flags.Number("--gap-limit", relative_gap, 0.0, kMaxAmount,
+               "Stop within this fraction of the bound (0.01 is 1%)");
+  flags.Number("--absolute-gap-limit", absolute_gap, 0.0, kMaxAmount,
+               "Stop within this distance of the bound");
+  flags.Numbers("--objective-target", objective_target,
+                "Stop at an objective this good; commas part levels");
+  flags.Number("--no-improvement-limit", no_improvement_seconds, 0.0, kMaxAmount,
+               "Stop this many seconds after the last solution");
+  flags.Number<int64_t>("--no-improvement-epochs", no_improvement_epochs, 0, kMaxCount,
+                        "Stop this many epochs after the last solution");
+  flags.Bytes("--memory-limit", memory_bytes, "Fail if the job needs more on one worker");
+}
+
+void LimitFlags::Apply(v1::Limits& limits) const {
+  if (time_seconds) limits.set_time_seconds(*time_seconds);
+  if (epochs) limits.set_epochs(*epochs);
+  if (solutions) limits.set_solutions(*solutions);
+  if (relative_gap) limits.set_relative_gap(*relative_gap);
+  if (absolute_gap) limits.set_absolute_gap(*absolute_gap);
+  limits.mutable_objective_target()->Add(objective_target.begin(), objective_target.end());
+  if (no_improvement_seconds) limits.set_no_improvement_seconds(*no_improvement_seconds);
+  if (no_improvement_epochs) limits.set_no_improvement_epochs(*no_improvement_epochs);
+}
+
+void SolveFlags::Declare(Flags& flags) {
+  model.Declare(flags);
+  limits.Declare(flags);
+  flags.Number<uint64_t>("--seed", seed, 0, std::numeric_limits<uint64_t>::max(),
+                         "The source of all random choices (default: 1)");
+  flags.Number("--lanes", lanes, 1, 65536, "Logical workers (default: one for each thread)");
+  flags.Choices("--strategies", strategies, FlagValues(*Search::Strategy_descriptor()),
+                "Use only these; commas part them");
+  const std::vector<std::string> levels = FlagValues(*Search::Inference_descriptor());
+  flags.Choice("--no-overlap-inference", no_overlap_inference, levels,
+               "Default: each strategy chooses");
+  flags.Choice("--cumul-inference", cumul_inference, levels, "Default: each strategy chooses");
+  flags.Switch("--no-presolve", no_presolve, "Skip the optional rewrites of the model");
+  flags.Switch("--no-temporal-relaxation", no_temporal_relaxation,
+               "Skip the linear relaxation for irregular costs");
+  flags.Text("--start", start, "RESULT.json", "A solution to improve on, or values to try first");
+  flags.Text("--output", output, "FILE", "Write the result file here");
+  flags.Switch("--quiet", quiet, "Print no progress");
+}
+
+absl::StatusOr<ModelFile> SolveFlags::ReadModel() const {
+  TAKT_TRY_ASSIGN(ModelFile file, ReadModelAndSettings(model.path, model.format));
+  for (const std::string& warning : file.warnings)
+    std::cerr << "takt: warning: " << warning << '\n';
+  return file;
+}
+
+absl::StatusOr<v1::SubmitRequest> SolveFlags::MakeRequest(ModelFile& file) const {
+  v1::SubmitRequest request;
+  v1::JobParameters& parameters = *request.mutable_parameters();
+  if (file.time_limit_seconds)
+    parameters.mutable_limits()->set_time_seconds(*file.time_limit_seconds);
+  limits.Apply(*parameters.mutable_limits());
+  parameters.set_memory_limit_bytes(limits.memory_bytes.value_or(0));
+
+  Search& search = *parameters.mutable_search();
+  search = file.parameters;
+  search.set_seed(seed.value_or(search.seed() != 0 ? search.seed() : kDefaultSeed));
+  if (lanes) search.set_lanes(*lanes);
+  if (!strategies.empty()) search.clear_strategies();
+  for (const std::string& name : strategies)
+    search.add_strategies(FromFlag<Search::Strategy>(name));
+  if (!no_overlap_inference.empty()) {
+    search.set_no_overlap_inference(FromFlag<Search::Inference>(no_overlap_inference));
+  }
+  if (!cumul_inference.empty())
+    search.set_cumul_inference(FromFlag<Search::Inference>(cumul_inference));
+  if (no_presolve) search.set_no_presolve(true);
+  if (no_temporal_relaxation) search.set_no_temporal_relaxation(true);
+
+  if (!start.empty()) TAKT_TRY(AddStart(start, file.model, request));
+  if (!file.model.SerializeToString(request.mutable_encoded_model())) {
+    return absl::InvalidArgumentError("the model is larger than the 2 GiB that a message can be");
+  }
+  return request;
+}
+
+std::string SolveFlags::ReplayCommand(const v1::Job& job) const {
+  const Search& search = job.parameters().search();
+  std::string command =
+      absl::StrCat(QuoteForShell(program_invocation_name), " solve ", QuoteForShell(model.path));
+  const auto add = [&](const char* flag, const std::string& value) {
+    if (!value.empty()) absl::StrAppend(&command, " ", flag, " ", QuoteForShell(value));
+  };
+  add("--format", model.format);
+  add("--start", start);
+  add("--strategies", absl::StrJoin(strategies, ","));
+  add("--no-overlap-inference", no_overlap_inference);
+  add("--cumul-inference", cumul_inference);
+  if (no_presolve) command += " --no-presolve";
+  if (no_temporal_relaxation) command += " --no-temporal-relaxation";
+  return absl::StrCat(command, " --seed ", search.seed(), " --lanes ", search.lanes(),
+                      " --epoch-limit ", job.epochs());
+}
+
+}  // namespace takt

@@ -1,0 +1,66 @@
+// The flags that `solve` and `submit` share, and the submission that they make.
+
+#ifndef TAKT_CLIENT_CLI_SOLVE_FLAGS_H_
+#define TAKT_CLIENT_CLI_SOLVE_FLAGS_H_
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "client/formats/formats.h"
+#include "common/flags.h"
+#include "takt/v1/service.pb.h"
+
+namespace takt {
+
+struct ModelFlags {
+  void Declare(Flags& flags);
+
+  std::string path;
+  std::string format;
+};
+
+struct LimitFlags {
+  void Declare(Flags& flags);
+  // Sets the limits that were given.
+  void Apply(v1::Limits& limits) const;
+
+  std::optional<double> time_seconds;
+  std::optional<int64_t> epochs;
+  std::optional<int64_t> solutions;
+  std::optional<double> relative_gap;
+  std::optional<double> absolute_gap;
+  std::vector<double> objective_target;
+  std::optional<double> no_improvement_seconds;
+  std::optional<int64_t> no_improvement_epochs;
+  std::optional<int64_t> memory_bytes;
+};
+
+struct SolveFlags {
+  void Declare(Flags& flags);
+  // Reads the model, and prints its warnings.
+  absl::StatusOr<ModelFile> ReadModel() const;
+  // Flags override the file's settings. A start that is no solution goes into the model as a hint.
+  absl::StatusOr<v1::SubmitRequest> MakeRequest(ModelFile& file) const;
+  // The command that takes the same path as `job` did, and stops at the same epoch.
+  std::string ReplayCommand(const v1::Job& job) const;
+
+  ModelFlags model;
+  LimitFlags limits;
+  std::optional<uint64_t> seed;
+  std::optional<int> lanes;
+  std::vector<std::string> strategies;
+  std::string no_overlap_inference;
+  std::string cumul_inference;
+  bool no_presolve = false;
+  bool no_temporal_relaxation = false;
+  std::string start;
+  std::string output;
+  bool quiet = false;
+};
+
+}  // namespace takt
+
+#endif  // TAKT_CLIENT_CLI_SOLVE_FLAGS_H_

@@ -1,0 +1,139 @@
+#include "client/cli/text.h"
+
+#include <google/protobuf/util/json_util.h>
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "absl/strings/str_join.h"
+#include "solver/model/describe.h"
+
+namespace takt {
+namespace {
+
+using Rows = std::vector<std::vector<std::string>>;
+
+std::string Numbers(const Levels& values) {
+  if (values.empty()) return "-";
+  return absl::StrJoin(values, ",", [](std::string* out, double v) { *out += FormatNumber(v); });
+}
+
+// Other users choose names, and must not be able to send a terminal commands.
+std::string Printable(std::string text) {
+  std::replace_if(text.begin(), text.end(), absl::ascii_iscntrl, '?');
+  return text;
+}
+
+std::string Table(const Rows& rows) {
+  std::vector<size_t> widths(rows[0].size());
+  for (const auto& row : rows) {
+    for (size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], row[i].size());
+  }
+  std::string text;
+  for (const auto& row : rows) {
+    std::string line;
+    for (size_t i = 0; i < row.size(); ++i) {
+      line += Printable(row[i]) + std::string(widths[i] + 2 - row[i].size(), ' ');
+    }
+    absl::StrAppend(&text, absl::StripTrailingAsciiWhitespace(line), "\n");
+  }
+  return text;
+}
+
+std::string Seconds(double seconds) { return absl::StrFormat("%.1f s", seconds); }
+
+std::string DescribeState(const v1::Job& job) {
+  const std::string detail = job.state() == v1::Job::FINISHED
+                                 ? v1::Job::StopReason_Name(job.stop_reason())
+                                 : job.waiting_reason() + job.error();
+  return v1::Job::State_Name(job.state()) + (detail.empty() ? "" : " (" + detail + ")");
+}
+
+}  // namespace
+
+std::string DescribeValues(const Levels& objective, const Levels& bound) {
+  std::string text;
+  if (!objective.empty()) text += "  objective " + Numbers(objective);
+  if (!bound.empty()) text += "  bound " + Numbers(bound);
+  if (objective.empty() || bound.size() != objective.size()) return text;
+  int level = 0;
+  while (level + 1 < bound.size() && objective[level] == bound[level]) ++level;
+  const double distance = std::abs(objective[level] - bound[level]);
+  const double gap = distance == 0 ? 0 : distance / std::abs(objective[level]);
+  if (std::isfinite(gap)) absl::StrAppendFormat(&text, "  gap %.2f%%", 100 * gap);
+  return text;
+}
+
+std::string DescribeEvent(const v1::Event& event, double seconds) {
+  const std::string time = absl::StrFormat("%9.3f s", seconds);
+  const std::string values = DescribeValues(event.objective(), event.bound());
+  switch (event.kind()) {
+    case v1::Event::SOLUTION:
+      return absl::StrCat(time, event.objective().empty() ? "  solution" : "", values, "  by ",
+                          Printable(event.strategy()));
+    case v1::Event::BOUND:
+      return time + values;
+    case v1::Event::STATE:
+      return absl::StrCat(
+          time, "  ", v1::Job::State_Name(event.state()),
+          event.state() == v1::Job::FINISHED ? " " + v1::Job::Status_Name(event.status()) : "",
+          event.message().empty() ? "" : ": ", Printable(event.message()));
+    default:
+      return time + "  " + Printable(event.message());
+  }
+}
+
+std::string DescribeJob(const v1::Job& job) {
+  const v1::JobParameters& parameters = job.parameters();
+  const std::string limits = parameters.limits().ShortDebugString();
+  return Table({
+      {"id", job.id()},
+      {"name", job.name()},
+      {"state", DescribeState(job)},
+      {"status", v1::Job::Status_Name(job.status())},
+      {"objective", Numbers(job.objective())},
+      {"bound", Numbers(job.bound())},
+      {"solutions", absl::StrCat(job.solutions())},
+      {"running", Seconds(job.running_seconds())},
+      {"limits", limits.empty() ? "-" : limits},
+      {"priority", absl::StrCat(parameters.priority(), ", share ", parameters.share())},
+      {"seed", absl::StrCat(parameters.search().seed())},
+      {"lanes", absl::StrCat(parameters.search().lanes())},
+      {"epochs", absl::StrCat(job.epochs())},
+      {"fingerprint", job.fingerprint() + (job.reproducible() ? "" : " (not reproducible)")},
+  });
+}
+
+std::string TabulateJobs(const v1::ListJobsResponse& list) {
+  Rows rows = {{"ID", "STATE", "STATUS", "OBJECTIVE", "BOUND", "RUNNING", "NAME"}};
+  for (const v1::Job& job : list.jobs()) {
+    rows.push_back({job.id(), v1::Job::State_Name(job.state()), v1::Job::Status_Name(job.status()),
+                    Numbers(job.objective()), Numbers(job.bound()), Seconds(job.running_seconds()),
+                    job.name()});
+  }
+  return Table(rows);
+}
+
+std::string TabulateWorkers(const v1::ListWorkersResponse& list) {
+  Rows rows = {{"ID", "THREADS", "LANES", "BUSY", "NAME"}};
+  for (const auto& worker : list.workers()) {
+    rows.push_back({absl::StrCat(worker.id()), absl::StrCat(worker.threads()),
+                    absl::StrCat(worker.lanes()), Seconds(worker.busy_seconds()), worker.name()});
+  }
+  return Table(rows);
+}
+
+std::string JsonLine(const google::protobuf::Message& message) {
+  google::protobuf::util::JsonPrintOptions options;
+  options.always_print_primitive_fields = true;
+  options.preserve_proto_field_names = true;
+  std::string json;
+  if (!google::protobuf::util::MessageToJsonString(message, &json, options).ok()) json = "null";
+  return json + "\n";
+}
+
+}  // namespace takt

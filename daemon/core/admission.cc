@@ -1,0 +1,121 @@
+#include "daemon/core/admission.h"
+
+#include <algorithm>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "common/model_codec.h"
+#include "common/status_macros.h"
+#include "daemon/core/stop_rules.h"
+#include "solver/model/validator.h"
+#include "solver/portfolio/merge/merge.h"
+
+namespace takt {
+namespace {
+
+constexpr size_t kMaxRequestIdBytes = 200;
+
+absl::Status OverLimit(const char* what, int64_t value, int64_t limit, const char* flag) {
+  if (value <= limit) return absl::OkStatus();
+  return absl::ResourceExhaustedError(
+      absl::StrCat(what, " is ", value, ", over the limit of ", limit, " (taktd ", flag, ")"));
+}
+
+absl::Status ValidateSearch(const v1::SearchParameters& search) {
+  using Search = v1::SearchParameters;
+  if (search.lanes() < 0) return absl::InvalidArgumentError("search.lanes is negative");
+  for (const int strategy : search.strategies()) {
+    if (strategy == Search::STRATEGY_UNSPECIFIED || !Search::Strategy_IsValid(strategy)) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("search.strategies: ", strategy, " is not a strategy"));
+    }
+  }
+  if (!Search::Inference_IsValid(search.no_overlap_inference()) ||
+      !Search::Inference_IsValid(search.cumul_inference())) {
+    return absl::InvalidArgumentError("search: unknown inference level");
+  }
+  if (!Search::GetReflection()->GetUnknownFields(search).empty()) {
+    return absl::InvalidArgumentError("search has a field that this taktd does not know");
+  }
+  return absl::OkStatus();
+}
+
+absl::Status ValidateParameters(const v1::JobParameters& parameters) {
+  TAKT_TRY(ValidateSearch(parameters.search()));
+  const double share = parameters.share();
+  if (share != 0 && !(share >= 0.001 && share <= 1000)) {
+    return absl::InvalidArgumentError("share must be from 0.001 to 1000");
+  }
+  if (parameters.memory_limit_bytes() < 0) {
+    return absl::InvalidArgumentError("memory_limit_bytes is negative");
+  }
+  if (!v1::JobParameters::GetReflection()->GetUnknownFields(parameters).empty()) {
+    return absl::InvalidArgumentError("parameters has a field that this taktd does not know");
+  }
+  return absl::OkStatus();
+}
+
+// Runs before validation, so it passes over the arguments that validation will refuse.
+int ExpressionDepth(const v1::Model& model) {
+  std::vector<int> depths(model.expressions_size(), 1);
+  int deepest = 0;
+  for (int node = 0; node < model.expressions_size(); ++node) {
+    for (const int argument : model.expressions(node).arguments()) {
+      if (argument < 0 || argument >= node) continue;
+      depths[node] = std::max(depths[node], depths[argument] + 1);
+    }
+    deepest = std::max(deepest, depths[node]);
+  }
+  return deepest;
+}
+
+}  // namespace
+
+absl::StatusOr<Submission> Admit(const v1::SubmitRequest& request,
+                                 const CoordinatorOptions& options) {
+  if (request.request_id().size() > kMaxRequestIdBytes) {
+    return absl::InvalidArgumentError("request_id is longer than 200 bytes");
+  }
+  if (request.source_case() == v1::SubmitRequest::SOURCE_NOT_SET) {
+    return absl::InvalidArgumentError("the request has no model");
+  }
+  const v1::JobParameters& parameters = request.parameters();
+  TAKT_TRY(ValidateParameters(parameters));
+  TAKT_TRY(OverLimit("the number of lanes", parameters.search().lanes(), options.max_lanes,
+                     "--max-lanes"));
+
+  Submission submission;
+  submission.encoded_model = request.encoded_model();
+  if (request.has_model()) {
+    submission.storage = std::make_shared<const std::string>(request.model().SerializeAsString());
+    submission.encoded_model = *submission.storage;
+  }
+  TAKT_TRY(OverLimit("the model's size in bytes", std::ssize(submission.encoded_model),
+                     options.max_model_bytes, "--max-model-size"));
+  submission.model = DecodeModel(submission.encoded_model);
+  if (!submission.model) return absl::InvalidArgumentError("encoded_model is not a Model");
+  const v1::Model& model = *submission.model;
+  TAKT_TRY(OverLimit("the depth of an expression", ExpressionDepth(model),
+                     options.max_expression_depth, "--max-expression-depth"));
+  if (const absl::Status valid = ValidateModel(model); !valid.ok()) {
+    return absl::InvalidArgumentError(valid.message());
+  }
+  TAKT_TRY(ValidateLimits(parameters.limits(), model.objectives_size()));
+
+  submission.request_id = request.request_id();
+  submission.parameters = parameters;
+  submission.model_hash = HashBytes(submission.encoded_model);
+  submission.request_hash = HashBytes(parameters.SerializeAsString(), submission.model_hash);
+  if (request.has_start()) {
+    submission.start = request.start();
+    if (const absl::Status checked = CheckOffer(model, *submission.start); !checked.ok()) {
+      return absl::InvalidArgumentError(
+          absl::StrCat("the start is not a solution: ", checked.message()));
+    }
+    submission.request_hash =
+        HashBytes(submission.start->SerializeAsString(), submission.request_hash);
+  }
+  return submission;
+}
+
+}  // namespace takt

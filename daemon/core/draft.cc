@@ -1,0 +1,104 @@
+#include "daemon/core/draft.h"
+
+#include "absl/strings/str_format.h"
+#include "daemon/core/stop_rules.h"
+
+namespace takt {
+
+bool HasEnded(const v1::Job& job) {
+  return job.state() == v1::Job::FINISHED || job.state() == v1::Job::FAILED;
+}
+
+Draft::Draft(const v1::JobRecord& record, double running_seconds) {
+  change_.record = record;
+  job().set_running_seconds(running_seconds);
+}
+
+void Draft::SetMerge(const v1::MergeState& state) {
+  *record().mutable_merge() = state;
+  if (state.incumbent().found()) {
+    job().set_status(state.proved() ? v1::Job::OPTIMAL : v1::Job::FEASIBLE);
+  } else {
+    job().set_status(state.proved() ? v1::Job::INFEASIBLE : v1::Job::UNKNOWN);
+  }
+  *job().mutable_objective() = state.incumbent().objective();
+  *job().mutable_bound() = state.bound();
+  job().set_epochs(record().earlier_epochs() + state.epoch());
+  job().set_fingerprint(absl::StrFormat("%016x", state.fingerprint()));
+}
+
+void Draft::Apply(const MergeOutcome& outcome, const v1::Solution& solution,
+                  const std::string& strategy) {
+  SetMerge(outcome.state);
+  if (outcome.improved) {
+    job().set_solutions(job().solutions() + 1);
+    record().set_improved_seconds(job().running_seconds());
+    record().set_improved_epoch(job().epochs());
+    change_.solution = solution.SerializeAsString();
+    v1::Event& event = AddEvent(v1::Event::SOLUTION);
+    event.set_strategy(strategy);
+    if (outcome.improving_lane >= 0) event.set_lane(outcome.improving_lane);
+  } else if (outcome.bound_improved) {
+    AddEvent(v1::Event::BOUND);
+  }
+  if (outcome.contradiction.empty()) {
+    FinishIfDue();
+    return;
+  }
+  // The lanes still believe what has been disproved.
+  RestartLanes(record().build(), outcome.contradiction);
+  Fail("a fault in Takt: " + outcome.contradiction + ", which is withdrawn");
+}
+
+void Draft::RestartLanes(const std::string& build, const std::string& why) {
+  record().set_build(build);
+  if (record().merge().epoch() == 0) return;
+  record().set_earlier_epochs(job().epochs());
+  SetMerge(RestartMerge(record().merge()));
+  job().set_reproducible(false);
+  change_.drop_lanes = true;
+  AddEvent(v1::Event::NOTICE)
+      .set_message(why + "; new lanes go on from the best solution and bound");
+}
+
+void Draft::SetState(v1::Job::State state, const std::string& message) {
+  job().set_state(state);
+  job().clear_stop_reason();
+  job().clear_error();
+  AddEvent(v1::Event::STATE).set_message(message);
+}
+
+void Draft::Finish(v1::Job::StopReason reason) {
+  SetState(v1::Job::FINISHED, DescribeStop(reason));
+  job().set_stop_reason(reason);
+  // Any other job may be resumed.
+  if (reason == v1::Job::PROVED) change_.drop_lanes = true;
+}
+
+void Draft::FinishIfDue() {
+  const v1::Job::StopReason reason = ReasonToStop(record(), job().running_seconds());
+  if (reason == v1::Job::STOP_REASON_UNSPECIFIED || reason == job().stop_reason()) return;
+  if (reason == v1::Job::PROVED || !HasEnded(job())) Finish(reason);
+}
+
+void Draft::Fail(const std::string& error) {
+  SetState(v1::Job::FAILED, error);
+  job().set_error(error);
+}
+
+v1::Event& Draft::AddEvent(v1::Event::Kind kind) {
+  job().set_last_event(job().last_event() + 1);
+  v1::Event& event = change_.events.emplace_back();
+  event.set_sequence(job().last_event());
+  event.set_kind(kind);
+  event.set_state(job().state());
+  event.set_status(job().status());
+  event.set_epoch(job().epochs());
+  event.set_running_seconds(job().running_seconds());
+  *event.mutable_objective() = job().objective();
+  *event.mutable_bound() = job().bound();
+  event.set_solutions(job().solutions());
+  return event;
+}
+
+}  // namespace takt

@@ -1,0 +1,56 @@
+#include "daemon/core/fleet.h"
+
+#include <utility>
+
+namespace takt {
+
+void Fleet::Add(WorkerId id, const v1::WorkerMessage::Hello& hello, double now) {
+  Member& member = members_[id];
+  member.id = id;
+  member.name = hello.name();
+  member.threads = hello.threads();
+  member.last_heard = now;
+  member.outbox.set_sequence(++member.sent);
+  with_mail_.push_back(id);
+}
+
+Fleet::Member* Fleet::Find(WorkerId id) {
+  const auto found = members_.find(id);
+  return found == members_.end() ? nullptr : &found->second;
+}
+
+int64_t Fleet::threads() const {
+  int64_t total = 0;
+  for (const auto& [id, member] : members_) total += member.threads;
+  return total;
+}
+
+Fleet::Member* Fleet::Pick(double weight, WorkerId except, double now) {
+  const auto cost = [&](const Member& member) {
+    return std::pair(member.distrusted_until > now, (member.load + weight) / member.threads);
+  };
+  Member* best = nullptr;
+  for (auto& [id, member] : members_) {
+    if (id != except && (best == nullptr || cost(member) < cost(*best))) best = &member;
+  }
+  return best;
+}
+
+v1::CoordinatorMessage::Order& Fleet::AddOrder(WorkerId id, const std::string& job) {
+  Member& member = members_.at(id);
+  if (member.outbox.sequence() == 0) {
+    member.outbox.set_sequence(++member.sent);
+    with_mail_.push_back(id);
+  }
+  v1::CoordinatorMessage::Order& order = *member.outbox.add_orders();
+  order.set_job(job);
+  return order;
+}
+
+void Fleet::Flush(Environment& environment) {
+  for (const WorkerId id : std::exchange(with_mail_, {})) {
+    if (Member* member = Find(id)) environment.Send(id, std::exchange(member->outbox, {}));
+  }
+}
+
+}  // namespace takt

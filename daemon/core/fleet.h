@@ -1,0 +1,58 @@
+// The connected workers: their loads, and the orders on their way to them.
+
+#ifndef TAKT_DAEMON_CORE_FLEET_H_
+#define TAKT_DAEMON_CORE_FLEET_H_
+
+#include <cstdint>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "daemon/core/context.h"
+
+namespace takt {
+
+class Fleet {
+ public:
+  struct Member {
+    WorkerId id = 0;
+    std::string name;
+    int threads = 1;
+    double last_heard = 0;
+    double distrusted_until = 0;  // It gets lanes only if no other worker can have them.
+    double busy_seconds = 0;
+    // Of the running jobs, as of the last scheduling: lanes, and the threads that they would fill.
+    int lanes = 0;
+    double load = 0;
+    int64_t sent = 0;
+    v1::CoordinatorMessage outbox;
+
+    void AddLanes(int count, double weight) {
+      lanes += count;
+      load += count * weight;
+    }
+  };
+
+  // Also queues the message that accepts the worker.
+  void Add(WorkerId id, const v1::WorkerMessage::Hello& hello, double now);
+  bool Remove(WorkerId id) { return members_.erase(id) > 0; }
+  Member* Find(WorkerId id);
+  std::map<WorkerId, Member>& members() { return members_; }
+  const std::map<WorkerId, Member>& members() const { return members_; }
+  int64_t threads() const;
+
+  // The worker other than `except` that one more lane of this weight would load least, or null.
+  Member* Pick(double weight, WorkerId except, double now);
+
+  // Appends an order to the worker's next message.
+  v1::CoordinatorMessage::Order& AddOrder(WorkerId id, const std::string& job);
+  void Flush(Environment& environment);
+
+ private:
+  std::map<WorkerId, Member> members_;
+  std::vector<WorkerId> with_mail_;
+};
+
+}  // namespace takt
+
+#endif  // TAKT_DAEMON_CORE_FLEET_H_

@@ -1,0 +1,230 @@
+// A job's life: its creation, what clients do to it, its commits and its failures.
+
+#include "daemon/core/job.h"
+
+#include <algorithm>
+
+#include "absl/strings/str_cat.h"
+#include "common/model_codec.h"
+#include "common/status_macros.h"
+#include "daemon/core/fleet.h"
+#include "daemon/core/stop_rules.h"
+
+namespace takt {
+namespace {
+
+constexpr size_t kMaxNameBytes = 200;
+constexpr double kStallSeconds = 3;
+constexpr const char* kNoWorker = "no worker is connected";
+
+// Cuts between characters, so that the name stays UTF-8.
+std::string ShortName(const std::string& name) {
+  size_t size = std::min(name.size(), kMaxNameBytes);
+  while (size > 0 && (name[size] & 0xc0) == 0x80) --size;
+  return name.substr(0, size);
+}
+
+}  // namespace
+
+Job::Job(Context& context, v1::JobRecord record)
+    : context_(context),
+      record_(std::move(record)),
+      running_seconds_(record_.job().running_seconds()) {}
+
+absl::StatusOr<std::unique_ptr<Job>> Job::Create(Context& context, int64_t number,
+                                                 const Submission& submission) {
+  const v1::Model& model = *submission.model;
+  Draft draft({}, submission.admission_seconds);
+  v1::JobRecord& record = draft.record();
+  record.set_number(number);
+  record.set_request_id(submission.request_id);
+  record.set_request_hash(submission.request_hash);
+  record.set_model_hash(submission.model_hash);
+  record.set_build(context.options.build);
+  for (const v1::Objective& level : model.objectives()) record.add_maximize(level.maximize());
+
+  v1::Job& job = draft.job();
+  job.set_id(submission.id);
+  job.set_name(ShortName(model.name()));
+  job.set_submit_time(submission.submit_time);
+  job.set_reproducible(true);
+  v1::JobParameters& parameters = *job.mutable_parameters();
+  parameters = submission.parameters;
+  if (parameters.share() == 0) parameters.set_share(1);
+  if (parameters.search().lanes() == 0) {
+    const int64_t lanes = std::max<int64_t>(2, context.fleet.threads());
+    parameters.mutable_search()->set_lanes(
+        static_cast<int>(std::min<int64_t>(lanes, context.options.max_lanes)));
+  }
+
+  draft.change().model = submission.encoded_model;
+  draft.SetMerge(InitialMergeState(parameters.search().lanes()));
+  draft.SetState(v1::Job::QUEUED, context.fleet.members().empty() ? kNoWorker : "");
+  if (submission.start) {
+    draft.Apply(MergeOffer(model, record.merge(), *submission.start), *submission.start, "start");
+  }
+  draft.FinishIfDue();
+
+  auto created = std::make_unique<Job>(context, v1::JobRecord());
+  created->model_ = submission.model;
+  created->running_seconds_ = submission.admission_seconds;
+  TAKT_TRY(created->Commit(draft));
+  return created;
+}
+
+v1::Job Job::View() const {
+  v1::Job job = record_.job();
+  job.set_running_seconds(running_seconds_);
+  if (!wants_to_run()) return job;
+  job.set_state(threads_ > 0 ? v1::Job::RUNNING : v1::Job::QUEUED);
+  if (threads_ > 0) return job;
+  job.set_waiting_reason(stalled()                          ? stall_reason_
+                         : context_.fleet.members().empty() ? kNoWorker
+                                                            : "other jobs have all the threads");
+  return job;
+}
+
+bool Job::wants_to_run() const {
+  const v1::Job::State state = record_.job().state();
+  return state == v1::Job::QUEUED || state == v1::Job::RUNNING;
+}
+
+absl::Status Job::Pause() {
+  if (HasEnded(record_.job())) return absl::FailedPreconditionError("the job has ended");
+  if (!wants_to_run()) return absl::OkStatus();
+  Draft draft = NewDraft();
+  draft.SetState(v1::Job::PAUSED, "");
+  return Commit(draft);
+}
+
+absl::Status Job::Resume(const v1::ResumeRequest& request) {
+  TAKT_TRY(ValidateLimits(request.limits(), record_.maximize_size()));
+  if (request.memory_limit_bytes() < 0) {
+    return absl::InvalidArgumentError("memory_limit_bytes is negative");
+  }
+  Draft draft = NewDraft();
+  v1::JobParameters& parameters = *draft.job().mutable_parameters();
+  v1::Limits& limits = *parameters.mutable_limits();
+  if (request.clear_limits()) limits.Clear();
+  if (!request.limits().objective_target().empty()) limits.clear_objective_target();
+  limits.MergeFrom(request.limits());
+  if (request.has_memory_limit_bytes()) {
+    parameters.set_memory_limit_bytes(request.memory_limit_bytes());
+  }
+
+  const v1::Job::StopReason reason = ReasonToStop(draft.record(), running_seconds_);
+  if (HasEnded(record_.job()) && reason != v1::Job::STOP_REASON_UNSPECIFIED) {
+    return absl::FailedPreconditionError(
+        absl::StrCat("the job cannot go on: ", DescribeStop(reason),
+                     reason == v1::Job::PROVED ? "" : "; give it a higher one"));
+  }
+  if (wants_to_run()) {
+    draft.SetState(record_.job().state(), "the limits have changed");
+  } else {
+    draft.SetState(v1::Job::QUEUED, context_.fleet.members().empty() ? kNoWorker : "resumed");
+  }
+  draft.FinishIfDue();
+  TAKT_TRY(Commit(draft));
+  // Workers learn the memory limit when the job is opened on them.
+  if (request.has_memory_limit_bytes()) Evict();
+  rejections_ = recent_crashes_ = crashes_ = 0;
+  return absl::OkStatus();
+}
+
+absl::Status Job::Cancel() {
+  if (HasEnded(record_.job())) return absl::OkStatus();
+  Draft draft = NewDraft();
+  draft.Finish(v1::Job::CANCELLED);
+  return Commit(draft);
+}
+
+absl::StatusOr<bool> Job::Inject(v1::Solution solution) {
+  TAKT_TRY_ASSIGN(const std::shared_ptr<const v1::Model> model, LoadModel());
+  if (const absl::Status checked = CheckOffer(*model, solution); !checked.ok()) {
+    return absl::InvalidArgumentError(absl::StrCat("not a solution: ", checked.message()));
+  }
+  const MergeOutcome outcome = MergeOffer(*model, record_.merge(), solution);
+  if (!outcome.improved) return false;
+  Draft draft = NewDraft();
+  draft.job().set_reproducible(false);
+  draft.Apply(outcome, solution, "injected");
+  TAKT_TRY(Commit(draft));
+  return true;
+}
+
+absl::Status Job::Commit(Draft& draft) {
+  JobChange& change = draft.change();
+  context_.last_commit = context_.store.Commit(change);
+  if (!context_.last_commit.ok()) {
+    ++context_.counters.store_errors;
+    context_.environment.Log(
+        LogLevel::kError, "commit failed",
+        {{"job", draft.job().id()}, {"error", std::string(context_.last_commit.message())}});
+    return context_.last_commit;
+  }
+  record_ = std::move(change.record);
+  for (const v1::Event& event : change.events) {
+    if (event.kind() != v1::Event::STATE && event.kind() != v1::Event::NOTICE) continue;
+    context_.reschedule = true;
+    const bool routine = event.kind() == v1::Event::STATE && event.state() != v1::Job::FAILED;
+    context_.environment.Log(routine ? LogLevel::kInfo : LogLevel::kWarning, "job changed",
+                             {{"job", record_.job().id()},
+                              {"state", v1::Job::State_Name(event.state())},
+                              {"status", v1::Job::Status_Name(event.status())},
+                              {"epoch", event.epoch()},
+                              {"detail", event.message()}});
+  }
+  if (!change.events.empty()) context_.environment.JobChanged(record_.job().id());
+  if (!wants_to_run() || change.drop_lanes) Evict();
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::shared_ptr<const v1::Model>> Job::LoadModel() const {
+  if (model_) return model_;
+  std::string encoded;
+  for (int64_t index = 0;; ++index) {
+    TAKT_TRY_ASSIGN(const std::string part, context_.store.ReadModelPart(record_.number(), index));
+    if (part.empty()) break;
+    encoded += part;
+  }
+  std::shared_ptr<const v1::Model> model;
+  if (HashBytes(encoded) == record_.model_hash()) model = DecodeModel(encoded);
+  if (!model) return context_.store.database().Damaged("a model does not match its hash");
+  return model;
+}
+
+void Job::Survive(const absl::Status& status) {
+  if (status.ok()) return;
+  if (absl::IsDataLoss(status)) {
+    Fail(std::string(status.message()));
+    return;
+  }
+  Evict();
+  stalled_until_ = context_.now + kStallSeconds;
+  stall_reason_ = std::string(status.message());
+}
+
+void Job::Fail(const std::string& error) {
+  if (HasEnded(record_.job())) return;
+  Draft draft = NewDraft();
+  draft.Fail(error);
+  const absl::Status status = Commit(draft);
+  if (!absl::IsDataLoss(status)) {
+    Survive(status);
+    return;
+  }
+  // The store is too damaged to note the failure, and clients must still hear of it.
+  Evict();
+  record_.mutable_job()->set_state(v1::Job::FAILED);
+  record_.mutable_job()->set_error(error);
+  context_.environment.JobChanged(record_.job().id());
+}
+
+void Job::WaitForWorkers() {
+  if (record_.job().state() != v1::Job::RUNNING) return;
+  Draft draft = NewDraft();
+  draft.SetState(v1::Job::QUEUED, kNoWorker);
+  Survive(Commit(draft));
+}
+
+}  // namespace takt

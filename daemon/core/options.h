@@ -1,0 +1,27 @@
+// The coordinator's settings, with their defaults.
+
+#ifndef TAKT_DAEMON_CORE_OPTIONS_H_
+#define TAKT_DAEMON_CORE_OPTIONS_H_
+
+#include <cstdint>
+#include <string>
+
+namespace takt {
+
+struct CoordinatorOptions {
+  std::string build;  // Workers must have the same.
+
+  int64_t max_model_bytes = int64_t{1} << 30;
+  int max_expression_depth = 100000;
+  int max_lanes = 4096;
+  int max_jobs = 100000;  // Ended jobs count until they are deleted.
+
+  double worker_timeout_seconds = 10;  // Of silence, before a worker is given up.
+  double straggler_seconds = 2;        // The least wait before a step is run elsewhere too.
+  double turn_seconds = 1;             // The shortest turn of a job among equals.
+  int max_waiting_residents = 8;       // Jobs that keep their lanes on workers between turns.
+};
+
+}  // namespace takt
+
+#endif  // TAKT_DAEMON_CORE_OPTIONS_H_
