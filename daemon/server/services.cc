@@ -20,8 +20,9 @@ using grpc::Status;
 
 template <typename Response>
 Status Reply(absl::StatusOr<Response> result, Response* response) {
-  if (result.ok()) *response = *std::move(result);
-  return ToGrpc(result.status());
+  if (!result.ok()) return ToGrpc(result.status());
+  *response = *std::move(result);
+  return Status::OK;
 }
 
 Status StreamModel(Hub& hub, const std::string& id, ServerWriter<v1::ModelPart>& writer) {
