@@ -27,6 +27,7 @@ struct Format {
 // A file that several formats might hold but none reads gets the error of the first.
 constexpr std::array kFormats = {
     Format{"json", {".json"}, ReadJsonModel, LooksLikeJsonModel, WriteJsonModel},
+    Format{"cpo", {".cpo"}, ReadCpo, LooksLikeCpo, WriteCpo},
     Format{"pb", {".pb"}, ReadBinaryModel, nullptr, WriteBinaryModel},
     Format{"psplib", {".sm", ".mm"}, ReadPsplib, LooksLikePsplib},
     Format{"rcpsp-max", {".sch"}, ReadRcpspMax, LooksLikeRcpspMax},

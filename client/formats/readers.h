@@ -16,6 +16,10 @@ namespace takt {
 // The most that a count in a file may be. No memory is set aside on the word of a count alone.
 inline constexpr int64_t kLargestCount = 1000000000;
 
+ModelFile ReadCpo(SourceText source);
+bool LooksLikeCpo(SourceText source);
+std::string WriteCpo(const v1::Model& model);
+
 ModelFile ReadJobShop(SourceText source);
 ModelFile ReadOpenShop(SourceText source);
 ModelFile ReadFlexibleJobShop(SourceText source);

@@ -1,0 +1,210 @@
+#include "client/formats/cpo_reading.h"
+
+#include <cmath>
+
+#include "absl/strings/str_cat.h"
+#include "solver/model/describe.h"
+
+namespace takt::cpo {
+namespace {
+
+using Kind = Value::Kind;
+
+const char* KindName(Kind kind) {
+  switch (kind) {
+    case Kind::kInteger:
+      return "a whole number";
+    case Kind::kFloat:
+      return "a float";
+    case Kind::kRange:
+      return "a range";
+    case Kind::kExpression:
+    case Kind::kChain:
+      return "an expression";
+    case Kind::kInterval:
+      return "an interval variable";
+    case Kind::kSequence:
+      return "a sequence variable";
+    case Kind::kState:
+      return "a state function";
+    case Kind::kSteps:
+      return "a step function";
+    case Kind::kPieces:
+      return "a segmented function";
+    case Kind::kMatrix:
+      return "a transition matrix";
+    case Kind::kCumul:
+      return "a cumul function";
+    case Kind::kArray:
+      return "an array";
+    case Kind::kTuple:
+      return "a tuple";
+    case Kind::kFlag:
+      return "a keyword";
+    case Kind::kRule:
+      return "a constraint, which must stand alone";
+    case Kind::kObjective:
+      return "an objective";
+    case Kind::kPhase:
+      return "a search phase";
+    case Kind::kSelector:
+      break;
+  }
+  return "a selector";
+}
+
+}  // namespace
+
+Value Container(Kind kind, int64_t integer) {
+  return {.kind = kind, .integer = integer, .contents = std::make_shared<Contents>()};
+}
+
+Reading::Reading(SourceText source)
+    : lexer(source), items_left_(2000000 + 4 * static_cast<int64_t>(source.text.size())) {}
+
+void Reading::Fail(const std::string& cause) const {
+  lexer.Fail(place, function.empty() ? cause : QuoteForMessage(function) + ": " + cause);
+}
+
+void Reading::FailKind(const char* wanted, const Value& value) const {
+  Fail(absl::StrCat("expected ", wanted, ", not ", KindName(value.kind)));
+}
+
+void Reading::Warn(const std::string& text) {
+  if (warned_.insert(text).second) file.warnings.push_back(lexer.Describe(place, text));
+}
+
+void Reading::Spend(int64_t items) {
+  items_left_ -= items;
+  if (items_left_ < 0) Fail("the file expands to far more items than its size warrants");
+}
+
+int64_t Reading::Integer(const Value& value, int64_t min, int64_t max, const char* what) const {
+  if (value.kind == Kind::kFloat && std::abs(value.number) > kIntegerMax) {
+    Fail(absl::StrCat(what, " is too large: ", FormatNumber(value.number)));
+  }
+  if (value.kind != Kind::kInteger)
+    FailKind(absl::StrCat("a whole number as ", what).c_str(), value);
+  if (min == 0 && value.integer < 0) Fail(absl::StrCat(what, " is negative: ", value.integer));
+  if (value.integer < min || value.integer > max) {
+    Fail(absl::StrCat(what, " is ", value.integer, ", outside ", min, "..", max));
+  }
+  return value.integer;
+}
+
+int64_t Reading::Time(const Value& value) const {
+  return Integer(value, -kIntervalMax, kIntervalMax, "a time");
+}
+
+double Reading::Number(const Value& value) const {
+  if (value.kind == Kind::kInteger) return static_cast<double>(value.integer);
+  if (value.kind != Kind::kFloat) FailKind("a number", value);
+  if (!std::isfinite(value.number)) Fail("a number here must be finite");
+  return value.number;
+}
+
+int64_t Reading::IntegerOrZero(Arguments arguments, size_t position) const {
+  if (position >= arguments.size()) return 0;
+  return Integer(arguments[position], -kIntegerMax, kIntegerMax, "the default value");
+}
+
+bool Reading::BitOrZero(Arguments arguments, size_t position) const {
+  return position < arguments.size() && Integer(arguments[position], 0, 1, "a switch") == 1;
+}
+
+ExpressionType Reading::TypeOf(ExprRef expression) {
+  InferExpressionTypes(builder.model(), types_);
+  return types_[expression.index];
+}
+
+ExprRef Reading::Expr(const Value& value) {
+  switch (value.kind) {
+    case Kind::kInteger:
+      return builder.Constant(value.integer);
+    case Kind::kFloat:
+      return builder.Float(Number(value));
+    case Kind::kExpression:
+      return {value.index()};
+    case Kind::kChain:
+      return builder.Apply(static_cast<v1::Expression::Operator>(value.integer),
+                           value.contents->operands);
+    default:
+      FailKind("a numeric expression", value);
+  }
+}
+
+ExprRef Reading::IntegerExpr(const Value& value) {
+  const ExprRef expression = Expr(value);
+  if (TypeOf(expression) == ExpressionType::kFloat) Fail("expected an integer, not a float");
+  return expression;
+}
+
+ExprRef Reading::BooleanExpr(const Value& value) {
+  const ExprRef expression = Expr(value);
+  if (TypeOf(expression) != ExpressionType::kBoolean) Fail("expected a condition, not a number");
+  return expression;
+}
+
+const std::vector<Value>& Reading::Items(const Value& array) const {
+  if (array.kind != Kind::kArray) FailKind("an array", array);
+  return array.contents->items;
+}
+
+ModelBuilder::Exprs Reading::Exprs(const Value& array) {
+  ModelBuilder::Exprs expressions;
+  for (const Value& item : Items(array)) expressions.push_back(Expr(item));
+  return expressions;
+}
+
+int Reading::Position(const Value& value, Kind kind) const {
+  if (value.kind != kind) FailKind(KindName(kind), value);
+  return value.index();
+}
+
+ModelBuilder::Intervals Reading::Intervals(const Value& array) const {
+  ModelBuilder::Intervals intervals;
+  for (const Value& item : Items(array)) intervals.push_back(Interval(item));
+  return intervals;
+}
+
+IntervalRef Reading::Member(SequenceRef sequence, const Value& value) {
+  const IntervalRef interval = Interval(value);
+  const v1::SequenceVariable& variable = builder.model().sequences(sequence.index);
+  absl::flat_hash_set<int>& members = members_[sequence.index];
+  if (members.empty()) members.insert(variable.intervals().begin(), variable.intervals().end());
+  if (!members.contains(interval.index)) {
+    Fail(DescribeInterval(builder.model(), interval.index) + " is not a member of " +
+         DescribeNamed("sequence", variable.name(), sequence.index));
+  }
+  return interval;
+}
+
+std::optional<IntegerRef> Reading::AsVariable(const Value& value) const {
+  if (value.kind != Kind::kExpression) return std::nullopt;
+  const v1::Expression& node = builder.model().expressions(value.index());
+  if (node.op() != v1::Expression::VARIABLE) return std::nullopt;
+  return IntegerRef{node.variable()};
+}
+
+v1::Window Reading::TakeWindow(Arguments& arguments) const {
+  if (arguments[0].kind == Kind::kInterval || arguments.size() == 1) {
+    return During(Interval(std::exchange(arguments, arguments.subspan(1))[0]));
+  }
+  const int64_t start = Time(arguments[0]);
+  const int64_t end = Time(arguments[1]);
+  if (start > end) Fail(absl::StrCat("the start ", start, " is after the end ", end));
+  arguments = arguments.subspan(2);
+  return During(start, end);
+}
+
+void Reading::RequireCount(Arguments arguments, size_t least, size_t most) const {
+  if (arguments.size() < least) Fail("too few arguments");
+  if (arguments.size() > most) Fail("too many arguments");
+}
+
+bool Reading::MayBeEmpty(IntervalRef interval) const {
+  const v1::IntervalVariable& variable = builder.model().intervals(interval.index);
+  return variable.size_min() == 0 && variable.length_min() == 0;
+}
+
+}  // namespace takt::cpo

@@ -1,0 +1,215 @@
+// What a .cpo file says about the search: parameters, phases and the starting point.
+
+#include <array>
+#include <cmath>
+#include <limits>
+
+#include "client/formats/cpo_reading.h"
+#include "solver/model/describe.h"
+
+namespace takt::cpo {
+namespace {
+
+using Kind = Value::Kind;
+using Parameters = v1::SearchParameters;
+
+Value Selector(Reading& /*reading*/, Arguments /*arguments*/) { return {Kind::kSelector}; }
+
+Value SearchPhase(Reading& r, Arguments a) {
+  Value phase = Container(Kind::kPhase);
+  const bool has_variables = a[0].kind == Kind::kArray &&
+                             (r.Items(a[0]).empty() || r.Items(a[0])[0].kind != Kind::kSelector);
+  if (has_variables) phase.contents->items = r.Items(a[0]);
+  if (a.size() > 1 || !has_variables) r.Warn("the selectors of a search phase have no effect");
+  return phase;
+}
+
+constexpr auto kFunctions = [] {
+  constexpr std::array kSelectors = {
+      "selectSmallest",     "selectLargest",   "selectRandomVar", "selectRandomValue",
+      "domainSize",         "domainMin",       "domainMax",       "varImpact",
+      "varLocalImpact",     "varSuccessRate",  "varIndex",        "varIndexEval",
+      "impactOfLastBranch", "explicitVarEval", "value",           "valueImpact",
+      "valueSuccessRate",   "valueIndex",      "valueIndexEval",  "explicitValueEval"};
+  std::array<Function, kSelectors.size() + 1> functions{};
+  for (size_t i = 0; i < kSelectors.size(); ++i) functions[i] = {kSelectors[i], 0, 3, Selector};
+  functions.back() = {"searchPhase", 1, 3, SearchPhase};
+  return functions;
+}();
+
+// Each returns whether the value has a meaning here.
+
+bool SetSwitch(Reading& r, const Token& value, bool& off) {
+  if (!value.IsWord("On") && !value.IsWord("Off")) r.Fail("the value must be On or Off");
+  off = value.IsWord("Off");
+  return true;
+}
+
+Parameters::Inference InferenceOf(Reading& r, const Token& value) {
+  if (value.IsWord("Default")) return Parameters::INFERENCE_DEFAULT;
+  if (value.IsWord("Low") || value.IsWord("Basic")) return Parameters::BASIC;
+  if (value.IsWord("Medium") || value.IsWord("Extended")) return Parameters::EXTENDED;
+  r.Fail("the value must be Default, Low, Basic, Medium or Extended");
+}
+
+int64_t WholeNumber(Reading& r, const Token& value, int64_t min, int64_t max) {
+  if (value.kind != Token::Kind::kInteger) r.Fail("the value must be a whole number");
+  return r.Integer({Kind::kInteger, value.integer}, min, max, "the value");
+}
+
+bool SetTimeLimit(Reading& r, const Token& value) {
+  if (value.IsWord("inf") || value.IsWord("Infinity")) {
+    r.file.time_limit_seconds.reset();
+  } else if (value.kind == Token::Kind::kInteger) {
+    r.file.time_limit_seconds = static_cast<double>(value.integer);
+  } else if (value.kind == Token::Kind::kFloat) {
+    r.file.time_limit_seconds = value.number;
+  } else {
+    r.Fail("the value must be a number of seconds");
+  }
+  return true;
+}
+
+bool SetParameter(Reading& r, std::string_view name, const Token& value) {
+  Parameters& parameters = r.file.parameters;
+  bool off = false;
+  if (name == "TimeLimit") return SetTimeLimit(r, value);
+  if (name == "Workers") {
+    r.file.workers.reset();
+    if (!value.IsWord("Auto")) r.file.workers = static_cast<int>(WholeNumber(r, value, 1, 1 << 16));
+  } else if (name == "RandomSeed") {
+    parameters.set_seed(WholeNumber(r, value, 0, kIntegerMax));
+  } else if (name == "NoOverlapInferenceLevel") {
+    parameters.set_no_overlap_inference(InferenceOf(r, value));
+  } else if (name == "CumulFunctionInferenceLevel") {
+    parameters.set_cumul_inference(InferenceOf(r, value));
+  } else if (name == "DefaultInferenceLevel") {
+    if (parameters.no_overlap_inference() == Parameters::INFERENCE_DEFAULT) {
+      parameters.set_no_overlap_inference(InferenceOf(r, value));
+    }
+    if (parameters.cumul_inference() == Parameters::INFERENCE_DEFAULT) {
+      parameters.set_cumul_inference(InferenceOf(r, value));
+    }
+  } else if (name == "Presolve" && SetSwitch(r, value, off)) {
+    parameters.set_no_presolve(off);
+  } else if (name == "TemporalRelaxation" && SetSwitch(r, value, off)) {
+    parameters.set_no_temporal_relaxation(off);
+  } else if (name == "FailureDirectedSearch" && SetSwitch(r, value, off)) {
+    if (!off || !parameters.strategies().empty()) return true;
+    for (const auto strategy : {Parameters::LEARNING, Parameters::LNS, Parameters::LOCAL_SEARCH}) {
+      parameters.add_strategies(strategy);
+    }
+  } else if (name == "SearchType" && value.IsWord("DepthFirst")) {
+    parameters.clear_strategies();
+    parameters.add_strategies(Parameters::LEARNING);
+  } else {
+    return name == "SearchType" && (value.IsWord("Auto") || value.IsWord("Restart"));
+  }
+  return true;
+}
+
+// A range that leaves a choice says too little for a starting point.
+std::optional<int64_t> SingleValue(Reading& r, const Value& value, int64_t limit) {
+  if (value.kind == Kind::kTuple ||
+      (value.kind == Kind::kRange && static_cast<double>(value.integer) != value.number)) {
+    r.Warn("in a starting point, only single values have an effect, not ranges");
+    return std::nullopt;
+  }
+  return r.Integer(value.kind == Kind::kRange ? Value{Kind::kInteger, value.integer} : value,
+                   -limit, limit, "a starting value");
+}
+
+void AddStartingInterval(Reading& r, int interval, const Value& given) {
+  v1::StartingPoint::IntervalValue& value =
+      *r.builder.model().mutable_starting_point()->add_intervals();
+  value.set_interval(interval);
+  value.set_present(true);
+  if (given.kind != Kind::kTuple && given.kind != Kind::kFlag) {
+    r.FailKind("'absent' or a list such as (present, start=3)", given);
+  }
+  std::optional<int64_t> length;
+  for (const Value& part :
+       given.kind == Kind::kTuple ? given.contents->items : std::vector{given}) {
+    if (part.label == "optional") {
+      value.clear_present();
+    } else if (part.label == "present" || part.label == "absent") {
+      value.set_present(part.label == "present");
+    } else if (part.label != "start" && part.label != "end" && part.label != "size" &&
+               part.label != "length") {
+      r.Fail("a starting interval has a presence, a start, an end, a size and a length only");
+    } else if (const std::optional<int64_t> number = SingleValue(r, part, kIntervalMax)) {
+      if (part.label == "start") value.set_start(*number);
+      if (part.label == "end") value.set_end(*number);
+      const bool stretched = r.builder.model().intervals(interval).has_intensity();
+      if (part.label == "length" || (part.label == "size" && !stretched)) length = number;
+    }
+  }
+  if (length && value.has_start() && !value.has_end()) value.set_end(value.start() + *length);
+  if (length && value.has_end() && !value.has_start()) value.set_start(value.end() - *length);
+}
+
+}  // namespace
+
+std::span<const Function> SearchFunctions() { return kFunctions; }
+
+void ReadParameter(Reading& r) {
+  if (r.lexer.current().kind != Token::Kind::kWord) r.lexer.Unexpected("the name of a parameter");
+  const Token name = r.lexer.Take();
+  r.function = name.text;
+  r.lexer.Expect("=");
+  const bool negative = r.lexer.Accept("-");
+  if (r.lexer.current().kind == Token::Kind::kSymbol) r.lexer.Unexpected("a value");
+  Token value = r.lexer.Take();
+  if (negative) value.kind = Token::Kind::kSymbol;  // No parameter with a meaning here is negative.
+  if (!SetParameter(r, name.text, value)) {
+    r.Warn("the parameter " + QuoteForMessage(name.text) + " has no effect");
+  }
+  r.function = {};
+}
+
+void AddPhase(Reading& r, const Value& phase) {
+  r.Position(phase, Kind::kPhase);
+  if (phase.contents->items.empty()) return;
+  v1::SearchPhase& added = *r.builder.model().add_phases();
+  for (const Value& item : phase.contents->items) {
+    if (item.kind == Kind::kInterval) {
+      added.add_intervals(item.index());
+    } else if (item.kind == Kind::kSequence) {
+      added.add_sequences(item.index());
+    } else if (const std::optional<IntegerRef> variable = r.AsVariable(item)) {
+      added.add_integers(variable->index);
+    } else {
+      r.FailKind("a variable in the search phase", item);
+    }
+  }
+}
+
+void ReadStartingValue(Reading& r) {
+  if (!r.lexer.current().IsName()) r.lexer.Unexpected("the name of a variable");
+  const Token name = r.lexer.Take();
+  const auto found = r.names.find(name.text);
+  if (found == r.names.end()) r.Fail(QuoteForMessage(name.text) + " is not defined");
+  const Value variable = found->second;
+  r.lexer.Expect("=");
+  if (r.lexer.current().IsWord("intVar") || r.lexer.current().IsWord("intervalVar")) r.lexer.Take();
+  const Value given = ParseExpression(r);
+  v1::StartingPoint& point = *r.builder.model().mutable_starting_point();
+  if (variable.kind == Kind::kInterval) {
+    AddStartingInterval(r, variable.index(), given);
+  } else if (variable.kind == Kind::kSequence) {
+    v1::StartingPoint::SequenceValue& value = *point.add_sequences();
+    value.set_sequence(variable.index());
+    for (const Value& item : r.Items(given))
+      value.add_intervals(r.Member({variable.index()}, item).index);
+  } else if (const std::optional<IntegerRef> integer = r.AsVariable(variable)) {
+    const std::optional<int64_t> number = SingleValue(r, given, kIntegerMax);
+    if (!number) return;
+    v1::StartingPoint::IntegerValue& value = *point.add_integers();
+    value.set_variable(integer->index);
+    value.set_value(*number);
+  } else {
+    r.Warn("in a starting point, only integer, interval and sequence variables have an effect");
+  }
+}
+
+}  // namespace takt::cpo

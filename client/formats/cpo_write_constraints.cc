@@ -1,0 +1,161 @@
+// Writes every constraint but those on cumul functions.
+
+#include <array>
+
+#include "client/formats/cpo_writing.h"
+
+namespace takt::cpo {
+
+bool Writer::MayBeEmpty(int interval) const {
+  return model_.intervals(interval).size_min() == 0 && model_.intervals(interval).length_min() == 0;
+}
+
+std::string Writer::Window(const v1::Window& window) const {
+  if (window.has_interval()) return intervals_[window.interval()];
+  return Integer(window.start()) + ", " + Integer(window.end());
+}
+
+// A helper that equals the interval when the condition holds, and is absent otherwise.
+std::string Writer::Twin(int interval, const std::string& condition) {
+  const v1::IntervalVariable& a = model_.intervals(interval);
+  std::string twin = Helper("twin");
+  const auto range = [](const char* label, int64_t min, bool has_max, int64_t max) {
+    return absl::StrCat(label, Integer(min), "..", has_max ? Integer(max) : "intervalmax");
+  };
+  Line(twin, " = intervalVar(optional",
+       range(", start=", a.start_min(), a.has_start_max(), a.start_max()),
+       range(", end=", a.end_min(), a.has_end_max(), a.end_max()), ")");
+  Line("presenceOf(", twin, ") == (", condition, ")");
+  Line("synchronize(", intervals_[interval], ", [", twin, "])");
+  return twin;
+}
+
+std::string Writer::Rule(const v1::Precedence& rule) const {
+  constexpr std::array kNames = {"endBeforeStart", "endBeforeEnd", "startBeforeStart",
+                                 "startBeforeEnd", "endAtStart",   "endAtEnd",
+                                 "startAtStart",   "startAtEnd"};
+  std::string delay = rule.delay() == 0 ? "" : ", " + Integer(rule.delay());
+  if (rule.has_delay_expression()) {
+    delay += (delay.empty() ? ", " : " + ") + texts_[rule.delay_expression()].Operand();
+  }
+  return absl::StrCat(kNames[rule.kind()], "(", intervals_[rule.before()], ", ",
+                      intervals_[rule.after()], delay, ")");
+}
+
+// In .cpo a present interval needs an option even if the cardinality is 0.
+std::string Writer::Rule(const v1::Alternative& rule) {
+  std::string whole = intervals_[rule.interval()];
+  std::string cardinality;
+  if (rule.has_cardinality()) {
+    const Text& count = texts_[rule.cardinality()];
+    cardinality = ", " + (count.min >= 1 ? count.text : "max(0, " + count.text + ")");
+    if (count.min < 1) {
+      whole = Twin(rule.interval(), absl::StrCat("presenceOf(", whole, ") && ", count.Condition()));
+    }
+  }
+  return absl::StrCat("alternative(", whole, ", ", List(rule.options()), cardinality, ")");
+}
+
+std::string Writer::Rule(const v1::NoOverlap& rule) const {
+  if (!rule.has_sequence()) return "noOverlap(" + List(rule.intervals()) + ")";
+  if (!rule.has_transitions()) return "noOverlap(" + sequences_[rule.sequence()] + ")";
+  return absl::StrCat("noOverlap(", sequences_[rule.sequence()], ", ",
+                      matrices_[rule.transitions()], rule.direct() ? ", 1)" : ")");
+}
+
+std::string Writer::Rule(const v1::SequenceOrder& rule) const {
+  constexpr std::array kNames = {"first", "last", "before", "previous"};
+  const bool pair = rule.kind() >= v1::SequenceOrder::BEFORE;
+  return absl::StrCat(kNames[rule.kind()], "(", sequences_[rule.sequence()], ", ",
+                      intervals_[rule.interval()], pair ? ", " + intervals_[rule.other()] : "",
+                      ")");
+}
+
+std::string Writer::Rule(const v1::SameSequence& rule) const {
+  const std::string pairs =
+      rule.first_intervals().empty()
+          ? ""
+          : absl::StrCat(", ", List(rule.first_intervals()), ", ", List(rule.second_intervals()));
+  return absl::StrCat(rule.common_only() ? "sameCommonSubsequence(" : "sameSequence(",
+                      sequences_[rule.first()], ", ", sequences_[rule.second()], pairs, ")");
+}
+
+// In .cpo forbidExtent also binds an interval of zero length.
+std::string Writer::Rule(const v1::Forbid& rule) {
+  constexpr std::array kNames = {"forbidStart", "forbidEnd", "forbidExtent"};
+  std::string interval = intervals_[rule.interval()];
+  if (rule.kind() == v1::Forbid::EXTENT && MayBeEmpty(rule.interval())) {
+    interval = Twin(rule.interval(), "lengthOf(" + interval + ") > 0");
+  }
+  return absl::StrCat(kNames[rule.kind()], "(", interval, ", ", steps_[rule.function()], ")");
+}
+
+std::string Writer::Rule(const v1::StateRequirement& rule) const {
+  using R = v1::StateRequirement;
+  constexpr std::array kNames = {"alwaysEqual", "alwaysConstant", "alwaysIn", "alwaysNoState"};
+  std::string text =
+      absl::StrCat(kNames[rule.kind()], "(", states_[rule.function()], ", ", Window(rule.window()));
+  if (rule.kind() == R::ALWAYS_EQUAL || rule.kind() == R::ALWAYS_IN)
+    text += ", " + Integer(rule.min());
+  if (rule.kind() == R::ALWAYS_IN) text += ", " + Integer(rule.max());
+  if (rule.align_start() || rule.align_end()) {
+    absl::StrAppend(&text, rule.align_start() ? ", 1" : ", 0", rule.align_end() ? ", 1" : ", 0");
+  }
+  return text + ")";
+}
+
+std::vector<std::string> Writer::Rules(const v1::Constraint& c) {
+  switch (c.kind_case()) {
+    case v1::Constraint::kHolds: {
+      const Text& text = texts_[c.holds()];
+      return {text.condition ? text.text : text.Operand() + " != 0"};
+    }
+    case v1::Constraint::kPrecedence:
+      return {Rule(c.precedence())};
+    case v1::Constraint::kSpan:
+      return {absl::StrCat("span(", intervals_[c.span().interval()], ", ", List(c.span().members()),
+                           ")")};
+    case v1::Constraint::kAlternative:
+      return {Rule(c.alternative())};
+    case v1::Constraint::kSynchronize:
+      return {absl::StrCat("synchronize(", intervals_[c.synchronize().interval()], ", ",
+                           List(c.synchronize().members()), ")")};
+    case v1::Constraint::kNoOverlap:
+      return {Rule(c.no_overlap())};
+    case v1::Constraint::kSequenceOrder:
+      return {Rule(c.sequence_order())};
+    case v1::Constraint::kSameSequence:
+      return {Rule(c.same_sequence())};
+    case v1::Constraint::kForbid:
+      return {Rule(c.forbid())};
+    case v1::Constraint::kCumulBound: {
+      const v1::CumulBound& rule = c.cumul_bound();
+      const Cumul& cumul = WrittenCumul(rule.cumul());
+      return rule.has_window() ? LimitsInWindow(rule, cumul) : LimitsAtAllTimes(rule, cumul);
+    }
+    case v1::Constraint::kState:
+      return {Rule(c.state())};
+    case v1::Constraint::KIND_NOT_SET:
+      break;
+  }
+  return {};
+}
+
+void Writer::WriteConstraints() {
+  cumuls_.resize(model_.cumuls_size());
+  never_negative_.resize(model_.cumuls_size());
+  for (const v1::Constraint& constraint : model_.constraints()) {
+    const v1::CumulBound& rule = constraint.cumul_bound();
+    if (rule.has_min() && !rule.has_window() && texts_[rule.min()].min >= 0) {
+      never_negative_[rule.cumul()] = true;
+    }
+  }
+  for (const v1::Constraint& constraint : model_.constraints()) {
+    Locate(constraint.location());
+    const std::string label = constraint.name().empty() ? "" : Reserve(constraint.name()) + ": ";
+    const std::vector<std::string> rules = Rules(constraint);
+    for (size_t i = 0; i < rules.size(); ++i) Line(i == 0 ? label : "", rules[i]);
+  }
+}
+
+}  // namespace takt::cpo
