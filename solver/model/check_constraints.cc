@@ -7,21 +7,21 @@
 
 #include "absl/strings/str_cat.h"
 #include "solver/base/limits.h"
-#include "solver/model/assignment.h"
 #include "solver/model/describe.h"
+#include "solver/model/solution_judge.h"
 
 namespace takt {
 
-bool Assignment::Defined(int expression) {
+bool SolutionJudge::Defined(int expression) {
   return !std::isnan(value(expression)) || Fail([] { return "an expression in it is undefined"; });
 }
 
-bool Assignment::Together(int interval, int other) {
+bool SolutionJudge::Together(int interval, int other) {
   return (start(interval) == start(other) && end(interval) == end(other)) ||
          Fail([&] { return Show(other) + " must start and end with " + Show(interval); });
 }
 
-bool Assignment::Apart(int before, int after, int64_t gap) {
+bool SolutionJudge::Apart(int before, int after, int64_t gap) {
   if (gap == kIntervalMax) {
     return Fail([&] { return Show(after) + " may not follow " + Show(before); });
   }
@@ -31,7 +31,7 @@ bool Assignment::Apart(int before, int after, int64_t gap) {
          });
 }
 
-bool Assignment::Holds(const v1::Precedence& rule) {
+bool SolutionJudge::Holds(const v1::Precedence& rule) {
   using P = v1::Precedence;
   int64_t delay = rule.delay();
   if (rule.has_delay_expression()) {
@@ -53,7 +53,7 @@ bool Assignment::Holds(const v1::Precedence& rule) {
          });
 }
 
-bool Assignment::Holds(const v1::Span& rule) {
+bool SolutionJudge::Holds(const v1::Span& rule) {
   const int whole = rule.interval();
   std::optional<Times> hull;
   for (const int member : rule.members()) {
@@ -68,7 +68,7 @@ bool Assignment::Holds(const v1::Span& rule) {
          });
 }
 
-bool Assignment::Holds(const v1::Alternative& rule) {
+bool SolutionJudge::Holds(const v1::Alternative& rule) {
   if (rule.has_cardinality() && !Defined(rule.cardinality())) return false;
   const int whole = rule.interval();
   int count = 0;
@@ -86,13 +86,13 @@ bool Assignment::Holds(const v1::Alternative& rule) {
          });
 }
 
-bool Assignment::Holds(const v1::Synchronize& rule) {
+bool SolutionJudge::Holds(const v1::Synchronize& rule) {
   return !present(rule.interval()) || std::ranges::all_of(rule.members(), [&](int member) {
     return !present(member) || Together(rule.interval(), member);
   });
 }
 
-bool Assignment::Holds(const v1::NoOverlap& rule) {
+bool SolutionJudge::Holds(const v1::NoOverlap& rule) {
   if (!rule.has_sequence()) {
     std::vector<std::tuple<int64_t, int64_t, int>> chain;
     chain.reserve(rule.intervals_size());
@@ -123,7 +123,7 @@ bool Assignment::Holds(const v1::NoOverlap& rule) {
   return true;
 }
 
-bool Assignment::Holds(const v1::SequenceOrder& rule) {
+bool SolutionJudge::Holds(const v1::SequenceOrder& rule) {
   const int a = rule.interval();
   if (!present(a)) return true;
   const int rank = RankOf(rule.sequence(), a);
@@ -144,7 +144,7 @@ bool Assignment::Holds(const v1::SequenceOrder& rule) {
          Fail([&] { return Show(a) + " must come just before " + Show(rule.other()); });
 }
 
-bool Assignment::Holds(const v1::SameSequence& rule) {
+bool SolutionJudge::Holds(const v1::SameSequence& rule) {
   const bool listed = !rule.first_intervals().empty();
   const auto& firsts = listed ? rule.first_intervals() : model_.sequences(rule.first()).intervals();
   const auto& seconds =
@@ -169,7 +169,7 @@ bool Assignment::Holds(const v1::SameSequence& rule) {
   return true;
 }
 
-bool Assignment::Holds(const v1::Forbid& rule) {
+bool SolutionJudge::Holds(const v1::Forbid& rule) {
   const int a = rule.interval();
   if (!present(a)) return true;
   const int64_t from = rule.kind() == v1::Forbid::END ? end(a) - 1 : start(a);
@@ -183,7 +183,7 @@ bool Assignment::Holds(const v1::Forbid& rule) {
   });
 }
 
-bool Assignment::Holds(const v1::CumulBound& rule) {
+bool SolutionJudge::Holds(const v1::CumulBound& rule) {
   if ((rule.has_min() && !Defined(rule.min())) || (rule.has_max() && !Defined(rule.max()))) {
     return false;
   }
@@ -220,7 +220,7 @@ bool Assignment::Holds(const v1::CumulBound& rule) {
   return true;
 }
 
-bool Assignment::Holds(const v1::StateRequirement& rule) {
+bool SolutionJudge::Holds(const v1::StateRequirement& rule) {
   using R = v1::StateRequirement;
   const std::optional<Times> times = TimesOf(rule.window());
   if (!times) return true;
@@ -266,7 +266,7 @@ bool Assignment::Holds(const v1::StateRequirement& rule) {
   return !rule.align_end() || segment.end() == to || fail(" must end a segment with ");
 }
 
-bool Assignment::CheckConstraint(int constraint) {
+bool SolutionJudge::CheckConstraint(int constraint) {
   const v1::Constraint& rule = model_.constraints(constraint);
   switch (rule.kind_case()) {
     case v1::Constraint::kHolds:

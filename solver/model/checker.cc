@@ -5,8 +5,8 @@
 #include <tuple>
 
 #include "absl/strings/str_cat.h"
-#include "solver/model/assignment.h"
 #include "solver/model/describe.h"
+#include "solver/model/solution_judge.h"
 
 namespace takt {
 namespace {
@@ -34,24 +34,25 @@ absl::Status CheckLengths(const v1::Model& model, const v1::Solution& solution) 
 }
 
 // Checks every variable, then computes every expression.
-absl::Status Evaluate(const v1::Model& model, const v1::Solution& solution, Assignment& values) {
+absl::Status Evaluate(const v1::Model& model, const v1::Solution& solution, SolutionJudge& values) {
   absl::Status status = CheckLengths(model, solution);
-  const auto each = [&](const char* kind, const auto& variables, bool (Assignment::*check)(int)) {
+  const auto each = [&](const char* kind, const auto& variables,
+                        bool (SolutionJudge::*check)(int)) {
     for (int i = 0; status.ok() && i < variables.size(); ++i) {
       if ((values.*check)(i)) continue;
       status = Broken(model, variables[i].location(), DescribeNamed(kind, variables[i].name(), i),
                       values.cause());
     }
   };
-  each("integer variable", model.integers(), &Assignment::CheckInteger);
-  each("interval", model.intervals(), &Assignment::CheckInterval);
-  each("sequence", model.sequences(), &Assignment::CheckSequence);
-  each("state function", model.state_functions(), &Assignment::CheckStates);
+  each("integer variable", model.integers(), &SolutionJudge::CheckInteger);
+  each("interval", model.intervals(), &SolutionJudge::CheckInterval);
+  each("sequence", model.sequences(), &SolutionJudge::CheckSequence);
+  each("state function", model.state_functions(), &SolutionJudge::CheckStates);
   if (status.ok()) values.ComputeAll();
   return status;
 }
 
-absl::StatusOr<std::vector<double>> Levels(const v1::Model& model, const Assignment& values) {
+absl::StatusOr<std::vector<double>> Levels(const v1::Model& model, const SolutionJudge& values) {
   std::vector<double> levels;
   for (const v1::Objective& objective : model.objectives()) {
     levels.push_back(values.value(objective.expression()));
@@ -65,7 +66,7 @@ absl::StatusOr<std::vector<double>> Levels(const v1::Model& model, const Assignm
 }  // namespace
 
 absl::Status CheckSolution(const v1::Model& model, const v1::Solution& solution) {
-  Assignment values(model, solution);
+  SolutionJudge values(model, solution);
   if (absl::Status status = Evaluate(model, solution, values); !status.ok()) return status;
   for (int i = 0; i < model.constraints_size(); ++i) {
     if (!values.CheckConstraint(i)) {
@@ -93,14 +94,14 @@ absl::Status CheckSolution(const v1::Model& model, const v1::Solution& solution)
 
 absl::StatusOr<std::vector<double>> EvaluateObjective(const v1::Model& model,
                                                       const v1::Solution& solution) {
-  Assignment values(model, solution);
+  SolutionJudge values(model, solution);
   if (absl::Status status = Evaluate(model, solution, values); !status.ok()) return status;
   return Levels(model, values);
 }
 
 absl::StatusOr<std::vector<std::optional<double>>> EvaluateKpis(const v1::Model& model,
                                                                 const v1::Solution& solution) {
-  Assignment values(model, solution);
+  SolutionJudge values(model, solution);
   if (absl::Status status = Evaluate(model, solution, values); !status.ok()) return status;
   std::vector<std::optional<double>> kpis;
   for (const v1::Kpi& kpi : model.kpis()) {

@@ -6,7 +6,7 @@
 
 #include "solver/base/limits.h"
 #include "solver/base/portable_math.h"
-#include "solver/model/assignment.h"
+#include "solver/model/solution_judge.h"
 
 namespace takt {
 namespace {
@@ -30,11 +30,11 @@ double PiecewiseAt(const v1::PiecewiseFunction& function, double t) {
 
 }  // namespace
 
-void Assignment::ComputeAll() {
+void SolutionJudge::ComputeAll() {
   for (int i = 0; i < model_.expressions_size(); ++i) Compute(i);
 }
 
-void Assignment::Compute(int expression) {
+void SolutionJudge::Compute(int expression) {
   const E& node = model_.expressions(expression);
   const bool is_float = types_[expression] == ExpressionType::kFloat;
   double result = 0;
@@ -58,7 +58,7 @@ void Assignment::Compute(int expression) {
   values_[expression] = defined ? result + 0.0 : kUndefined;
 }
 
-double Assignment::OnInterval(const E& node) {
+double SolutionJudge::OnInterval(const E& node) {
   const int a = node.interval();
   if (node.op() == E::PRESENCE_OF) return present(a) ? 1 : 0;
   const bool evaluates = node.op() >= E::START_EVAL && node.op() <= E::SIZE_EVAL;
@@ -93,7 +93,7 @@ double Assignment::OnInterval(const E& node) {
   return PiecewiseAt(model_.piecewise_functions(node.function()), FromInteger(result));
 }
 
-double Assignment::OnNeighbour(const E& node) {
+double SolutionJudge::OnNeighbour(const E& node) {
   if (!present(node.interval())) return FromInteger(node.integer());
   const auto& order = solution_.sequences(node.sequence()).intervals();
   const int rank =
@@ -118,7 +118,7 @@ double Assignment::OnNeighbour(const E& node) {
   }
 }
 
-double Assignment::OnHeight(const E& node) {
+double SolutionJudge::OnHeight(const E& node) {
   const auto& terms = model_.cumuls(node.function()).terms();
   Positions& index = terms_[node.function()];
   if (index.empty()) {
@@ -141,7 +141,7 @@ double Assignment::OnHeight(const E& node) {
   return FromInteger(present(node.interval()) ? total : node.integer());
 }
 
-double Assignment::OnArguments(const E& node, bool is_float) const {
+double SolutionJudge::OnArguments(const E& node, bool is_float) const {
   const auto& arguments = node.arguments();
   const auto value_of = [&](int argument) { return values_[argument]; };
   const auto is_true = [&](int argument) { return values_[argument] != 0; };

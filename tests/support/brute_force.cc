@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "solver/base/limits.h"
-#include "solver/model/assignment.h"
+#include "solver/model/solution_judge.h"
 
 namespace takt {
 namespace {
@@ -20,7 +20,7 @@ using E = v1::Expression;
 // to try segments that each span exactly a run of the windows that need one.
 class StateSearch {
  public:
-  StateSearch(const v1::Model& model, v1::Solution& solution, Assignment& judge, int function)
+  StateSearch(const v1::Model& model, v1::Solution& solution, SolutionJudge& judge, int function)
       : judge_(judge),
         function_(function),
         segments_(*solution.mutable_states(function)->mutable_segments()) {
@@ -75,7 +75,7 @@ class StateSearch {
     int64_t start, end, state;
   };
 
-  Assignment& judge_;
+  SolutionJudge& judge_;
   int function_;
   google::protobuf::RepeatedPtrField<v1::Solution::Segment>& segments_;
   std::vector<int> rules_;
@@ -83,7 +83,7 @@ class StateSearch {
   std::set<int64_t> states_ = {0};
 };
 
-bool CompleteStatesWith(const v1::Model& model, v1::Solution& solution, Assignment& judge) {
+bool CompleteStatesWith(const v1::Model& model, v1::Solution& solution, SolutionJudge& judge) {
   for (int function = 0; function < model.state_functions_size(); ++function) {
     if (!StateSearch(model, solution, judge, function).Extend()) return false;
   }
@@ -299,7 +299,7 @@ class Enumeration {
 
   const v1::Model& model_;
   v1::Solution solution_;
-  Assignment judge_;
+  SolutionJudge judge_;
   int64_t steps_left_;
   std::vector<Stage> stages_;
   int objective_depth_ = 0;
@@ -314,7 +314,7 @@ BruteForceResult BruteForce(const v1::Model& model, int64_t step_limit) {
 
 bool CompleteStates(const v1::Model& model, v1::Solution& solution) {
   while (solution.states_size() < model.state_functions_size()) solution.add_states();
-  Assignment judge(model, solution);
+  SolutionJudge judge(model, solution);
   judge.Silence();
   return CompleteStatesWith(model, solution, judge);
 }

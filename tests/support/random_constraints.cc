@@ -4,7 +4,7 @@
 #include <cmath>
 #include <string>
 
-#include "solver/model/assignment.h"
+#include "solver/model/solution_judge.h"
 #include "tests/support/brute_force.h"
 #include "tests/support/model_grower.h"
 
@@ -21,7 +21,7 @@ bool ModelGrower::Attempt(int tries, const std::function<void()>& add) {
     const bool new_states = model.constraints_size() > before.model().constraints_size() &&
                             model.constraints().rbegin()->has_state();
     bool survives = !new_states || CompleteStates(model, hidden_);
-    Assignment judge(model, hidden_);
+    SolutionJudge judge(model, hidden_);
     judge.Silence();
     judge.ComputeAll();
     for (int i = before.model().constraints_size(); i < model.constraints_size(); ++i) {
@@ -132,7 +132,7 @@ void ModelGrower::AddCumulBound(CumulRef cumul, bool upper, bool windowed) {
   ModelBuilder trial = b_;
   for (; std::abs(limit) < 40; limit += direction) {
     post(trial, trial.Constant(limit));
-    Assignment judge(trial.model(), hidden_);
+    SolutionJudge judge(trial.model(), hidden_);
     judge.Silence();
     judge.ComputeAll();
     if (judge.CheckConstraint(trial.model().constraints_size() - 1)) break;

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "solver/model/assignment.h"
+#include "solver/model/solution_judge.h"
 #include "tests/support/model_grower.h"
 
 namespace takt {
@@ -11,7 +11,7 @@ using C = Constructs;
 using E = v1::Expression;
 
 double ModelGrower::HiddenValue(ExprRef expression) {
-  Assignment values(b_.model(), hidden_);
+  SolutionJudge values(b_.model(), hidden_);
   values.ComputeAll();
   const double value = values.value(expression.index);
   return std::abs(value) < 1e6 ? value : 0;

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <string>
 
-#include "solver/model/assignment.h"
+#include "solver/model/solution_judge.h"
 #include "tests/support/model_grower.h"
 
 namespace takt {
@@ -76,7 +76,7 @@ IntervalRef ModelGrower::Plant(int64_t start, int64_t end, bool present, bool op
   hidden_.add_present(present);
   hidden_.add_starts(start);
   hidden_.add_ends(end);
-  const int64_t size = Assignment(b_.model(), hidden_).Size(index);
+  const int64_t size = SolutionJudge(b_.model(), hidden_).Size(index);
   b_.model().mutable_intervals()->RemoveLast();
 
   const int reach = tiny_ ? 15 - 2 * target_ : horizon_;

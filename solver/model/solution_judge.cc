@@ -1,6 +1,6 @@
 // The checks on variables, and the tables that constraints and expressions read.
 
-#include "solver/model/assignment.h"
+#include "solver/model/solution_judge.h"
 
 #include <algorithm>
 #include <cmath>
@@ -37,7 +37,7 @@ int Find(const google::protobuf::RepeatedField<int32_t>& list,
 
 }  // namespace
 
-Assignment::Assignment(const v1::Model& model, const v1::Solution& solution)
+SolutionJudge::SolutionJudge(const v1::Model& model, const v1::Solution& solution)
     : model_(model),
       solution_(solution),
       values_(model.expressions_size()),
@@ -50,19 +50,19 @@ Assignment::Assignment(const v1::Model& model, const v1::Solution& solution)
   InferExpressionTypes(model, types_);
 }
 
-void Assignment::Forget() {
+void SolutionJudge::Forget() {
   for (Positions& ranks : ranks_) ranks.clear();
   for (Profile& profile : profiles_) profile.times.clear();
   for (RangeExtremes& states : states_) states = {};
 }
 
-std::string Assignment::Show(int interval) const {
+std::string SolutionJudge::Show(int interval) const {
   if (!present(interval)) return "absent " + DescribeInterval(model_, interval);
   return absl::StrCat(DescribeInterval(model_, interval), " at [", start(interval), ", ",
                       end(interval), ")");
 }
 
-const Assignment::StepSums& Assignment::SumsOf(int function) {
+const SolutionJudge::StepSums& SolutionJudge::SumsOf(int function) {
   const v1::StepFunction& steps = model_.step_functions(function);
   StepSums& sums = step_sums_[function];
   if (!sums.zeros.empty()) return sums;
@@ -78,13 +78,13 @@ const Assignment::StepSums& Assignment::SumsOf(int function) {
   return sums;
 }
 
-bool Assignment::HasZero(int function, int64_t from, int64_t to) {
+bool SolutionJudge::HasZero(int function, int64_t from, int64_t to) {
   const v1::StepFunction& steps = model_.step_functions(function);
   const std::vector<int>& zeros = SumsOf(function).zeros;
   return from < to && zeros[PieceAt(steps, to - 1) + 1] > zeros[PieceAt(steps, from)];
 }
 
-int64_t Assignment::Size(int interval) {
+int64_t SolutionJudge::Size(int interval) {
   const v1::IntervalVariable& variable = model_.intervals(interval);
   if (!variable.has_intensity()) return end(interval) - start(interval);
   const v1::StepFunction& steps = model_.step_functions(variable.intensity());
@@ -99,17 +99,17 @@ int64_t Assignment::Size(int interval) {
   return static_cast<int64_t>((area_until(end(interval)) - area_until(start(interval))) / full);
 }
 
-int Assignment::TypeOf(int sequence, int interval) {
+int SolutionJudge::TypeOf(int sequence, int interval) {
   const v1::SequenceVariable& variable = model_.sequences(sequence);
   const int position = Find(variable.intervals(), members_[sequence], interval);
   return position < 0 || variable.types().empty() ? position : variable.types(position);
 }
 
-int Assignment::RankOf(int sequence, int interval) {
+int SolutionJudge::RankOf(int sequence, int interval) {
   return Find(solution_.sequences(sequence).intervals(), ranks_[sequence], interval);
 }
 
-double Assignment::HeightOf(const v1::CumulTerm& term) const {
+double SolutionJudge::HeightOf(const v1::CumulTerm& term) const {
   const auto height = static_cast<double>(term.height());
   const bool counts = !term.has_interval() || present(term.interval());
   if (!term.has_height_expression()) return counts ? height : 0;
@@ -118,7 +118,7 @@ double Assignment::HeightOf(const v1::CumulTerm& term) const {
   return counts ? height * magnitude : 0;
 }
 
-const Assignment::Profile& Assignment::ProfileOf(int cumul) {
+const SolutionJudge::Profile& SolutionJudge::ProfileOf(int cumul) {
   Profile& profile = profiles_[cumul];
   if (!profile.times.empty()) return profile;
   profile.defined = true;
@@ -152,7 +152,7 @@ const Assignment::Profile& Assignment::ProfileOf(int cumul) {
   return profile;
 }
 
-std::optional<Assignment::Times> Assignment::TimesOf(const v1::Window& window) const {
+std::optional<SolutionJudge::Times> SolutionJudge::TimesOf(const v1::Window& window) const {
   if (window.has_interval() && !present(window.interval())) return std::nullopt;
   const Times times = window.has_interval()
                           ? Times(start(window.interval()), end(window.interval()))
@@ -161,7 +161,7 @@ std::optional<Assignment::Times> Assignment::TimesOf(const v1::Window& window) c
   return times;
 }
 
-bool Assignment::CheckInteger(int variable) {
+bool SolutionJudge::CheckInteger(int variable) {
   const auto& domain = model_.integers(variable).domain();
   const int64_t number = solution_.integers(variable);
   const auto next = std::ranges::lower_bound(domain, number);
@@ -169,7 +169,7 @@ bool Assignment::CheckInteger(int variable) {
          Fail([&] { return absl::StrCat(number, " is outside its domain"); });
 }
 
-bool Assignment::CheckInterval(int interval) {
+bool SolutionJudge::CheckInterval(int interval) {
   const v1::IntervalVariable& a = model_.intervals(interval);
   if (!present(interval)) {
     if (a.presence() == v1::IntervalVariable::PRESENT) {
@@ -194,7 +194,7 @@ bool Assignment::CheckInterval(int interval) {
          within("size", Size(interval), a.size_min(), a.has_size_max(), a.size_max());
 }
 
-bool Assignment::CheckSequence(int sequence) {
+bool SolutionJudge::CheckSequence(int sequence) {
   const auto& order = solution_.sequences(sequence).intervals();
   for (int rank = 0; rank < order.size(); ++rank) {
     const int interval = order[rank];
@@ -210,7 +210,7 @@ bool Assignment::CheckSequence(int sequence) {
   });
 }
 
-bool Assignment::CheckStates(int function) {
+bool SolutionJudge::CheckStates(int function) {
   const v1::StateFunction& variable = model_.state_functions(function);
   const v1::TransitionMatrix* matrix =
       variable.has_transitions() ? &model_.matrices(variable.transitions()) : nullptr;

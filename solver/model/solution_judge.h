@@ -5,8 +5,8 @@
 // may be asked for once the variables that it reads have passed their checks. Results are cached
 // until Forget is called.
 
-#ifndef TAKT_SOLVER_MODEL_ASSIGNMENT_H_
-#define TAKT_SOLVER_MODEL_ASSIGNMENT_H_
+#ifndef TAKT_SOLVER_MODEL_SOLUTION_JUDGE_H_
+#define TAKT_SOLVER_MODEL_SOLUTION_JUDGE_H_
 
 #include <cstdint>
 #include <optional>
@@ -21,7 +21,7 @@
 
 namespace takt {
 
-class Assignment {
+class SolutionJudge {
  public:
   // The levels of a cumul function: levels[i] holds from times[i] on. times[0] is before all times.
   struct Profile {
@@ -30,7 +30,7 @@ class Assignment {
     RangeExtremes levels;
   };
 
-  Assignment(const v1::Model& model, const v1::Solution& solution);
+  SolutionJudge(const v1::Model& model, const v1::Solution& solution);
 
   // Call after the solution has changed.
   void Forget();
@@ -67,7 +67,7 @@ class Assignment {
   int64_t start(int interval) const { return solution_.starts(interval); }
   int64_t end(int interval) const { return solution_.ends(interval); }
 
-  // assignment.cc
+  // solution_judge.cc
   const StepSums& SumsOf(int function);
   bool HasZero(int function, int64_t from, int64_t to);
   int TypeOf(int sequence, int interval);
@@ -122,4 +122,4 @@ class Assignment {
 
 }  // namespace takt
 
-#endif  // TAKT_SOLVER_MODEL_ASSIGNMENT_H_
+#endif  // TAKT_SOLVER_MODEL_SOLUTION_JUDGE_H_
