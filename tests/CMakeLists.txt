@@ -1,3 +1,5 @@
 # The tests mirror the source tree.
 add_subdirectory(support)
 add_subdirectory(fake)
+add_subdirectory(merge)
+add_subdirectory(daemon)

@@ -1,8 +1,15 @@
 #include "daemon/core/fleet.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace takt {
+
+void Fleet::Member::Distrust(double now) {
+  if (distrusted_until > now) return;
+  distrust_seconds = std::clamp(2 * distrust_seconds, 30.0, 3600.0);
+  distrusted_until = now + distrust_seconds;
+}
 
 void Fleet::Add(WorkerId id, const v1::WorkerMessage::Hello& hello, double now) {
   Member& member = members_[id];

@@ -20,6 +20,7 @@ class Fleet {
     int threads = 1;
     double last_heard = 0;
     double distrusted_until = 0;  // It gets lanes only if no other worker can have them.
+    double distrust_seconds = 0;
     double busy_seconds = 0;
     // Of the running jobs, as of the last scheduling: lanes, and the threads that they would fill.
     int lanes = 0;
@@ -27,6 +28,8 @@ class Fleet {
     int64_t sent = 0;
     v1::CoordinatorMessage outbox;
 
+    // For 30 seconds, and twice as long each next time, up to an hour.
+    void Distrust(double now);
     void AddLanes(int count, double weight) {
       lanes += count;
       load += count * weight;

@@ -10,10 +10,8 @@ namespace takt {
 namespace {
 
 constexpr int64_t kLookahead = 2;  // Epoch e reads the merge of e - 2.
-constexpr double kDistrustSeconds = 30;
 constexpr double kStragglerFactor = 4;
-// A runner's first step includes fetching and preparing the model.
-constexpr double kFirstStepFactor = 15;
+constexpr double kFirstStepSeconds = 30;  // Allowed until one has been seen.
 
 }  // namespace
 
@@ -62,32 +60,40 @@ absl::Status LaneSet::MoveIfCrowded(LaneState& lane, double weight) {
   to->AddLanes(1, weight);
   ++context_.counters.lane_moves;
   // A runner that has nothing to show yet is not worth keeping in the meantime.
-  if (lane.runners[0].reported == lane.checkpoint_epoch) StopRunners(lane, 1);
+  if (lane.runners[0].reported == lane.runners[0].started) StopRunners(lane, 1);
   return StartRunner(lane, to->id);
 }
 
+bool LaneSet::IsLate(const LaneState& lane, const Runner& runner) const {
+  double allowed = std::max(context_.options.straggler_seconds, kStragglerFactor * typical_wait_);
+  // A runner's first step may include fetching and preparing the model.
+  if (runner.reported == runner.started) {
+    allowed += longest_first_wait_ ? 2 * *longest_first_wait_ : kFirstStepSeconds;
+  }
+  return runner.granted > runner.reported &&
+         context_.now - runner.waiting_since >= allowed * lane.patience;
+}
+
 absl::Status LaneSet::RelieveStragglers(double weight) {
-  const double usual =
-      std::max(context_.options.straggler_seconds, kStragglerFactor * typical_wait_);
+  if (context_.fleet.members().size() < 2) return absl::OkStatus();
   for (LaneState& lane : lanes_) {
-    if (lane.runners.size() != 1) continue;
-    const Runner runner = lane.runners[0];
-    const double allowed =
-        usual * lane.patience * (runner.reported == runner.started ? kFirstStepFactor : 1);
-    if (runner.granted == runner.reported || context_.now - runner.waiting_since < allowed)
-      continue;
-    Fleet::Member* other = context_.fleet.Pick(weight, runner.worker, context_.now);
-    if (other == nullptr) break;
-    other->AddLanes(1, weight);
-    context_.fleet.Find(runner.worker)->distrusted_until = context_.now + kDistrustSeconds;
+    if (lane.runners.empty() || !IsLate(lane, lane.runners.back())) continue;
+    const Runner late = lane.runners.back();
+    context_.fleet.Find(late.worker)->Distrust(context_.now);
     lane.patience *= 2;
     ++context_.counters.stragglers;
-    context_.environment.Log(LogLevel::kWarning, "lane straggles",
-                             {{"job", record_.job().id()},
-                              {"lane", lane.index},
-                              {"worker", runner.worker},
-                              {"rerun_on", other->id}});
-    TAKT_TRY(StartRunner(lane, other->id));
+    context_.environment.Log(
+        LogLevel::kWarning, "lane straggles",
+        {{"job", record_.job().id()}, {"lane", lane.index}, {"worker", late.worker}});
+    if (lane.runners.size() == 2) {
+      // It is the successor that is late. If the primary is too, it will get another.
+      std::swap(lane.runners[0], lane.runners[1]);
+      StopRunners(lane, 1);
+      continue;
+    }
+    Fleet::Member& other = *context_.fleet.Pick(weight, late.worker, context_.now);
+    other.AddLanes(1, weight);
+    TAKT_TRY(StartRunner(lane, other.id));
   }
   return absl::OkStatus();
 }
@@ -162,8 +168,11 @@ absl::StatusOr<LaneSet::Verdict> LaneSet::Accept(WorkerId worker,
   TAKT_TRY_ASSIGN(const Verdict verdict, Record(lane, worker, step));
   if (verdict != Verdict::kAccepted) return verdict;
 
-  if (runner.reported > runner.started) {
-    typical_wait_ += 0.1 * (context_.now - runner.waiting_since - typical_wait_);
+  const double wait = context_.now - runner.waiting_since;
+  if (runner.reported == runner.started) {
+    longest_first_wait_ = std::max(wait, longest_first_wait_.value_or(0));
+  } else {
+    typical_wait_ += 0.1 * (wait - typical_wait_);
     lane.patience = std::max(1.0, lane.patience * 0.99);
   }
   runner.waiting_since = context_.now;
@@ -207,9 +216,7 @@ void LaneSet::LoseWorker(WorkerId worker) {
 WorkerId LaneSet::Rerun(int lane, WorkerId suspect) {
   LaneState& state = lanes_[lane];
   if (suspect == 0 && !state.unmerged.empty()) suspect = state.unmerged.front().worker;
-  if (Fleet::Member* member = context_.fleet.Find(suspect)) {
-    member->distrusted_until = context_.now + kDistrustSeconds;
-  }
+  if (Fleet::Member* member = context_.fleet.Find(suspect)) member->Distrust(context_.now);
   StopRunners(state, state.runners.size());
   state.unmerged.clear();
   context_.reschedule = true;

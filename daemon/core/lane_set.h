@@ -89,6 +89,7 @@ class LaneSet {
   void StopRunners(LaneState& lane, size_t count);
   absl::Status MoveIfCrowded(LaneState& lane, double weight);
   void CloseUnusedWorkers();
+  bool IsLate(const LaneState& lane, const Runner& runner) const;
   absl::Status GrantSteps(Runner& runner);
   absl::StatusOr<Verdict> Record(LaneState& lane, WorkerId worker,
                                  v1::WorkerMessage::StepDone& step);
@@ -98,6 +99,7 @@ class LaneSet {
   std::vector<LaneState> lanes_;
   std::map<WorkerId, RecentStates<>> hosts_;  // The workers on which the job is open.
   double typical_wait_ = 0;                   // For one report, as a moving average.
+  std::optional<double> longest_first_wait_;
 };
 
 }  // namespace takt

@@ -1,0 +1,1 @@
+takt_test(daemon_test DEPS takt_coordinator takt_worker_core takt_fake_engine)

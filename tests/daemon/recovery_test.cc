@@ -1,0 +1,287 @@
+// What the coordinator does about each kind of fault, and how it shares out the workers.
+
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include "tests/daemon/cluster.h"
+#include "tests/fake/fake_engine.h"
+
+namespace takt {
+namespace {
+
+using testing::Contains;
+using testing::HasSubstr;
+
+class RecoveryTest : public testing::Test {
+ protected:
+  std::vector<int> LanesOfWorkers() {
+    std::vector<int> lanes;
+    const v1::ListWorkersResponse list = cluster.coordinator().ListWorkers();
+    for (const auto& worker : list.workers()) lanes.push_back(worker.lanes());
+    return lanes;
+  }
+
+  std::vector<std::string> Notices(const std::string& id) {
+    std::vector<std::string> notices;
+    for (const v1::Event& event : cluster.EventsOf(id)) {
+      if (event.kind() == v1::Event::NOTICE) notices.push_back(event.message());
+    }
+    return notices;
+  }
+
+  void Restart() {
+    cluster.CrashCoordinator();
+    cluster.StartCoordinator();
+  }
+
+  void Sql(const std::string& script) {
+    ASSERT_TRUE(cluster.store().database().Execute(script).ok());
+  }
+
+  Cluster cluster;
+  v1::SubmitRequest request = FakeRequest(4, 200);
+};
+
+TEST_F(RecoveryTest, WithNoWorkerAJobWaitsAndSaysWhy) {
+  const std::string id = cluster.Submit(request);
+  cluster.RunFor(60);
+  EXPECT_EQ(cluster.JobOf(id).waiting_reason(), "no worker is connected");
+  Cluster::Machine& worker = cluster.AddWorker(4);
+  cluster.RunFor(3);
+  EXPECT_EQ(cluster.JobOf(id).state(), v1::Job::RUNNING);
+  cluster.Kill(worker);
+  cluster.RunFor(60);
+  EXPECT_EQ(cluster.EventsOf(id).back().message(), "no worker is connected");
+  EXPECT_NEAR(cluster.JobOf(id).running_seconds(), 3, 0.1);
+}
+
+TEST_F(RecoveryTest, LanesSpreadOntoNewWorkers) {
+  cluster.AddWorker(1);
+  const std::string id = cluster.Submit(request);
+  cluster.RunFor(5);
+  cluster.AddWorker(1);
+  cluster.AddWorker(2);
+  cluster.RunFor(3);
+  EXPECT_THAT(LanesOfWorkers(), testing::ElementsAre(1, 1, 2));
+  const int64_t before = cluster.JobOf(id).epochs();
+  cluster.RunFor(5);
+  EXPECT_GT(cluster.JobOf(id).epochs() - before, 40);  // One thread would manage 12.
+  EXPECT_EQ(cluster.RunToEnd(id).fingerprint(), RunWithoutCluster(request).fingerprint);
+}
+
+TEST_F(RecoveryTest, AStragglersLanesAreRunElsewhere) {
+  cluster.AddWorker(2);
+  Cluster::Machine& slow = cluster.AddWorker(2);
+  const std::string id = cluster.Submit(request);
+  cluster.RunFor(3);
+  slow.step_seconds = 10000;  // It still sends heartbeats.
+  EXPECT_EQ(cluster.RunToEnd(id).fingerprint(), RunWithoutCluster(request).fingerprint);
+  EXPECT_GE(cluster.counters().stragglers, 2);
+  EXPECT_EQ(cluster.counters().workers_lost, 0);
+  EXPECT_LT(cluster.now(), 90);
+}
+
+TEST_F(RecoveryTest, ASilentWorkerIsGivenUp) {
+  cluster.Cut(cluster.AddWorker(2));
+  cluster.RunFor(9);
+  EXPECT_EQ(LanesOfWorkers().size(), 1);
+  cluster.RunFor(2);
+  EXPECT_EQ(LanesOfWorkers().size(), 0);
+}
+
+TEST_F(RecoveryTest, LostWorkersAreNeverHeldAgainstAJob) {
+  Cluster::Machine& worker = cluster.AddWorker(4);
+  const std::string id = cluster.Submit(request);
+  for (int i = 0; i < 50; ++i) {
+    cluster.RunFor(0.05);
+    cluster.Kill(worker);
+    cluster.Revive(worker);
+  }
+  EXPECT_EQ(cluster.RunToEnd(id).stop_reason(), v1::Job::EPOCH_LIMIT);
+}
+
+TEST_F(RecoveryTest, AWorkerOfAnotherBuildIsRefused) {
+  v1::WorkerMessage::Hello hello;
+  hello.set_build("other");
+  hello.set_threads(1);
+  const absl::Status status = cluster.coordinator().Connect(99, hello);
+  EXPECT_TRUE(absl::IsFailedPrecondition(status));
+  EXPECT_THAT(std::string(status.message()), HasSubstr("'other'"));
+  EXPECT_TRUE(LanesOfWorkers().empty());
+}
+
+TEST_F(RecoveryTest, ABadWorkersReportsAreRejectedAndItsLanesRunElsewhere) {
+  cluster.AddWorker(2).tamper = [](auto& step) { step.set_report("\xff garbage"); };
+  cluster.AddWorker(2);
+  const std::string id = cluster.Submit(request);
+  EXPECT_EQ(cluster.RunToEnd(id).fingerprint(), RunWithoutCluster(request).fingerprint);
+  EXPECT_THAT(cluster.log, Contains(HasSubstr("report rejected")));
+}
+
+TEST_F(RecoveryTest, AFaultyJobFailsAlone) {
+  cluster.AddWorker(8);
+  const std::string good = cluster.Submit(request);
+  for (const auto& [name, error] : {std::pair{"lie", "fails the checker"},
+                                    {"overbound", "cuts off"},
+                                    {"throw", "a thrown fault"}}) {
+    v1::SubmitRequest bad = FakeRequest(2, 200);
+    bad.mutable_model()->set_name(name);
+    const v1::Job job = cluster.RunToEnd(cluster.Submit(bad));
+    EXPECT_EQ(job.state(), v1::Job::FAILED);
+    EXPECT_THAT(job.error(), HasSubstr(error));
+    EXPECT_EQ(job.status(), v1::Job::FEASIBLE);
+    EXPECT_GT(job.objective(0), 1);
+  }
+  EXPECT_EQ(cluster.RunToEnd(good).fingerprint(), RunWithoutCluster(request).fingerprint);
+}
+
+TEST_F(RecoveryTest, APastThatNeverReplaysIsLeftBehind) {
+  // This worker's reports pass every check, but are not what the lanes really say.
+  Cluster::Machine& odd = cluster.AddWorker(4);
+  odd.tamper = [](auto& step) { *step.mutable_report() += "\x40\x07"; };  // ticks: 7
+  const std::string id = cluster.Submit(request);
+  cluster.RunFor(3);
+  const v1::Job before = cluster.JobOf(id);
+  cluster.Kill(odd);
+  cluster.AddWorker(4);
+  const v1::Job job = cluster.RunToEnd(id);
+  EXPECT_THAT(cluster.log, Contains(HasSubstr("replays differently")));
+  EXPECT_THAT(Notices(id), Contains(HasSubstr("new lanes go on")));
+  EXPECT_EQ(job.epochs(), 200);
+  EXPECT_LT(job.objective(0), before.objective(0));
+  EXPECT_FALSE(job.reproducible());
+}
+
+TEST_F(RecoveryTest, AfterAnUpgradeAJobGoesOnFromItsIncumbentAndSaysSo) {
+  cluster.AddWorker(4);
+  const std::string id = cluster.Submit(request);
+  cluster.RunFor(15);
+  const v1::Job before = cluster.JobOf(id);
+  cluster.options.build = "two";
+  Restart();
+  const v1::Job job = cluster.RunToEnd(id);
+  EXPECT_THAT(Notices(id), testing::ElementsAre(HasSubstr("build")));
+  EXPECT_EQ(job.epochs(), 200);
+  // The new lanes have too few epochs to get this far unless they are told the incumbent.
+  EXPECT_LT(job.objective(0), before.objective(0));
+  EXPECT_GE(job.bound(0), before.bound(0));
+  EXPECT_FALSE(job.reproducible());
+}
+
+TEST_F(RecoveryTest, AJobWaitsOutAStoreThatCannotBeWritten) {
+  cluster.AddWorker(4);
+  const std::string id = cluster.Submit(request);
+  cluster.RunFor(3);
+  const v1::Job before = cluster.JobOf(id);
+  cluster.SetStoreWritable(false);
+  ASSERT_TRUE(cluster.RunUntil([&] { return !cluster.JobOf(id).waiting_reason().empty(); }));
+  EXPECT_THAT(cluster.JobOf(id).waiting_reason(), HasSubstr("store"));
+  EXPECT_FALSE(cluster.TrySubmit(request).ok());
+  cluster.RunFor(20);
+  EXPECT_FALSE(cluster.coordinator().store_health().ok());
+  EXPECT_EQ(cluster.JobOf(id).last_event(), before.last_event());
+  cluster.SetStoreWritable(true);
+  EXPECT_EQ(cluster.RunToEnd(id).fingerprint(), RunWithoutCluster(request).fingerprint);
+  EXPECT_TRUE(cluster.coordinator().store_health().ok());
+}
+
+TEST_F(RecoveryTest, DamageToOneJobsRowsFailsThatJobOnly) {
+  cluster.AddWorker(8);
+  const std::string damaged = cluster.Submit(request);
+  const std::string sound = cluster.Submit(request);
+  cluster.RunFor(3);
+  Sql("UPDATE checkpoints SET data = zeroblob(length(data)) WHERE job = 1");
+  Restart();
+  EXPECT_THAT(cluster.RunToEnd(damaged).error(), HasSubstr("is damaged"));
+  EXPECT_EQ(cluster.RunToEnd(sound).fingerprint(), RunWithoutCluster(request).fingerprint);
+}
+
+TEST(StorageTest, StopsGrowingOverALongRun) {
+  Cluster cluster(1, {.events = 50, .solutions = 5});
+  cluster.AddWorker(2);
+  const std::string id = cluster.Submit(FakeRequest(2, 0));
+  const auto rows_after = [&](int64_t epochs) {
+    cluster.RunUntil([&] { return cluster.JobOf(id).epochs() >= epochs; });
+    return cluster.store().database().QueryInteger("SELECT count(*) FROM items").value();
+  };
+  EXPECT_EQ(rows_after(350), rows_after(3500));
+
+  EXPECT_EQ(cluster.EventsOf(id).size(), 50);
+  v1::WatchRequest watch;
+  watch.set_id(id);
+  watch.set_after(3);
+  EXPECT_TRUE(absl::IsOutOfRange(cluster.coordinator().ReadEvents(watch).status()));
+  v1::ResultRequest result;
+  result.set_id(id);
+  result.set_solution(cluster.JobOf(id).solutions() - 4);
+  EXPECT_TRUE(cluster.coordinator().GetResult(result).value().has_solution());
+  result.set_solution(result.solution() - 1);
+  EXPECT_TRUE(absl::IsOutOfRange(cluster.coordinator().GetResult(result).status()));
+
+  ASSERT_TRUE(cluster.coordinator().Delete(id).ok());
+  EXPECT_EQ(cluster.store().database().QueryInteger("SELECT count(*) FROM items").value(), 0);
+  EXPECT_EQ(cluster.store().database().QueryInteger("SELECT count(*) FROM checkpoints").value(), 0);
+}
+
+class SharingTest : public testing::Test {
+ protected:
+  std::string Submit(int lanes, int priority, double share = 1) {
+    v1::SubmitRequest request = FakeRequest(lanes, 0);
+    request.mutable_parameters()->set_priority(priority);
+    request.mutable_parameters()->set_share(share);
+    return cluster.Submit(request);
+  }
+
+  double Epochs(const std::string& id) { return static_cast<double>(cluster.JobOf(id).epochs()); }
+
+  Cluster cluster;
+};
+
+TEST_F(SharingTest, AHigherPriorityTakesTheThreads) {
+  cluster.AddWorker(2);
+  const std::string low = Submit(2, 0);
+  cluster.RunFor(2);
+  const std::string high = Submit(2, 1);
+  cluster.RunFor(1);
+  const double before = Epochs(low);
+  cluster.RunFor(20);
+  EXPECT_EQ(Epochs(low), before);
+  EXPECT_EQ(cluster.JobOf(low).waiting_reason(), "other jobs have all the threads");
+  EXPECT_NEAR(cluster.JobOf(low).running_seconds(), 2, 0.1);
+  ASSERT_TRUE(cluster.coordinator().Cancel(high).ok());
+  cluster.RunFor(1);
+  EXPECT_GT(Epochs(low), before);
+}
+
+TEST_F(SharingTest, ALowerPriorityGetsOnlyWhatIsLeft) {
+  cluster.AddWorker(4);
+  const std::string high = Submit(3, 1);
+  const std::string low = Submit(8, 0);
+  cluster.RunFor(40);
+  EXPECT_GT(Epochs(high), 360);
+  EXPECT_NEAR(Epochs(low), 50, 5);
+}
+
+TEST_F(SharingTest, EqualsGetTimeByTheirShares) {
+  cluster.AddWorker(2);
+  const std::string small = Submit(2, 0, 1);
+  const std::string large = Submit(2, 0, 3);
+  cluster.RunFor(200);
+  EXPECT_NEAR(cluster.JobOf(small).running_seconds(), 50, 5);
+  EXPECT_NEAR(cluster.JobOf(large).running_seconds(), 150, 5);
+  EXPECT_NEAR(Epochs(large) / Epochs(small), 3, 0.7);
+}
+
+TEST_F(SharingTest, ALateJobHasNoCreditAndManyJobsAllAdvance) {
+  cluster.AddWorker(2);
+  std::vector<std::string> jobs = {Submit(2, 0)};
+  cluster.RunFor(50);
+  const double head_start = Epochs(jobs[0]);
+  while (jobs.size() < 20) jobs.push_back(Submit(2, 0));
+  cluster.RunFor(200);
+  EXPECT_GT(Epochs(jobs[0]), head_start + 40);
+  for (const std::string& id : jobs) EXPECT_GT(Epochs(id), 40);
+}
+
+}  // namespace
+}  // namespace takt
