@@ -146,7 +146,7 @@ Value BoundCumul(Reading& r, const Value& cumul, const Value* min, const Value* 
   // The first follows from the function never being negative, the second from the range of heights.
   if (min != nullptr && min->kind == Kind::kInteger && min->integer <= 0 && max != nullptr)
     min = nullptr;
-  if (max != nullptr && max->kind == Kind::kInteger && max->integer == kIntegerMax) max = nullptr;
+  if (max != nullptr && max->kind == Kind::kInteger && max->integer >= kIntervalMax) max = nullptr;
   std::optional<v1::Window> when = window;
   if (!when ||
       (!when->has_interval() && when->start() == -kIntervalMax && when->end() == kIntervalMax)) {

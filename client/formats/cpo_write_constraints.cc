@@ -1,7 +1,9 @@
 // Writes every constraint but those on cumul functions.
 
+#include <algorithm>
 #include <array>
 
+#include "absl/strings/str_join.h"
 #include "client/formats/cpo_writing.h"
 
 namespace takt::cpo {
@@ -48,9 +50,11 @@ std::string Writer::Rule(const v1::Alternative& rule) {
   std::string cardinality;
   if (rule.has_cardinality()) {
     const Text& count = texts_[rule.cardinality()];
-    cardinality = ", " + (count.min >= 1 ? count.text : "max(0, " + count.text + ")");
+    cardinality = ", " + (count.min >= 1 ? count.text : "max(1, " + count.text + ")");
+    if (count.min < 0) Line("presenceOf(", whole, ") => (", count.Operand(), " >= 0)");
     if (count.min < 1) {
-      whole = Twin(rule.interval(), absl::StrCat("presenceOf(", whole, ") && ", count.Condition()));
+      whole = Twin(rule.interval(),
+                   absl::StrCat("presenceOf(", whole, ") && (", count.Operand(), " >= 1)"));
     }
   }
   return absl::StrCat("alternative(", whole, ", ", List(rule.options()), cardinality, ")");
@@ -71,13 +75,31 @@ std::string Writer::Rule(const v1::SequenceOrder& rule) const {
                       ")");
 }
 
-std::string Writer::Rule(const v1::SameSequence& rule) const {
-  const std::string pairs =
-      rule.first_intervals().empty()
-          ? ""
-          : absl::StrCat(", ", List(rule.first_intervals()), ", ", List(rule.second_intervals()));
-  return absl::StrCat(rule.common_only() ? "sameCommonSubsequence(" : "sameSequence(",
-                      sequences_[rule.first()], ", ", sequences_[rule.second()], pairs, ")");
+// CP Optimizer 22.2 confuses listed pairs, or crashes, if an interval is in both sequences. The
+// second sequence then gets a copy made of helpers.
+std::string Writer::Rule(const v1::SameSequence& rule) {
+  const std::string call =
+      absl::StrCat(rule.common_only() ? "sameCommonSubsequence(" : "sameSequence(",
+                   sequences_[rule.first()], ", ");
+  if (rule.first_intervals().empty()) return call + sequences_[rule.second()] + ")";
+  const Indices& firsts = model_.sequences(rule.first()).intervals();
+  const Indices& seconds = model_.sequences(rule.second()).intervals();
+  const absl::flat_hash_set<int> in_first(firsts.begin(), firsts.end());
+  std::string second = sequences_[rule.second()];
+  std::string partners = List(rule.second_intervals());
+  if (std::ranges::any_of(seconds, [&](int a) { return in_first.contains(a); })) {
+    absl::flat_hash_map<int, std::string> twins;
+    for (const int a : seconds) {
+      Line(twins[a] = Helper("member"), " = intervalVar(optional, start=0, size=0)");
+      Line("presenceOf(", twins[a], ") == presenceOf(", intervals_[a], ")");
+    }
+    const auto twin = [&](std::string* text, int a) { *text += twins[a]; };
+    second = Helper("sequence");
+    Line(second, " = sequenceVar([", absl::StrJoin(seconds, ", ", twin), "])");
+    Line("sameSequence(", sequences_[rule.second()], ", ", second, ")");
+    partners = "[" + absl::StrJoin(rule.second_intervals(), ", ", twin) + "]";
+  }
+  return absl::StrCat(call, second, ", ", List(rule.first_intervals()), ", ", partners, ")");
 }
 
 // In .cpo forbidExtent also binds an interval of zero length.

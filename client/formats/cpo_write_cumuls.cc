@@ -1,7 +1,7 @@
 // Writes cumul functions and their limits.
 //
 // In .cpo a function under a constraint is never negative, a variable height belongs to its term,
-// and the limits in a window are constants.
+// the limits in a window are constants, and no level is above interval max.
 
 #include <algorithm>
 #include <array>
@@ -90,13 +90,13 @@ const Writer::Cumul& Writer::WrittenCumul(int index) {
     cumul.begins_with_time = cumul.begins_with_time || earliest == -kIntervalMax;
   }
   if (never_negative_[index]) fall = 0;
-  if (fall > 0 && rise + fall > kIntegerMax) {
+  if (fall > 0 && rise + fall > kIntervalMax) {
     throw FormatError(DescribeLocation(model_, function.location()) +
                       DescribeNamed("cumul function", function.name(), index) +
-                      ": .cpo cannot state it unless its heights add up to at most integer max");
+                      ": .cpo cannot state it unless its heights add up to at most interval max");
   }
   cumul.offset = static_cast<int64_t>(fall);
-  cumul.top = static_cast<int64_t>(std::min<__int128>(rise + fall, kIntegerMax));
+  cumul.top = static_cast<int64_t>(std::min<__int128>(rise + fall, kIntervalMax));
   if (cumul.offset > 0 || added.empty())
     added.push_back(absl::StrCat("stepAt(intervalmin, ", cumul.offset, ")"));
   cumul.name = function.name().empty() ? Helper("cumul") : Reserve(function.name());
@@ -113,10 +113,10 @@ std::vector<std::string> Writer::LimitsAtAllTimes(const v1::CumulBound& rule,
     const int64_t level = limit.min + cumul.offset;
     if (!limit.constant) {
       rules.push_back(cumul.name + relation + Plus(limit.Operand(), cumul.offset));
-    } else if (upper ? level < 0 : level > kIntegerMax) {
+    } else if (upper ? level < 0 : level > kIntervalMax) {
       rules.emplace_back("false()");
     } else {
-      rules.push_back(cumul.name + relation + Integer(std::clamp<int64_t>(level, 0, kIntegerMax)));
+      rules.push_back(cumul.name + relation + Integer(std::clamp<int64_t>(level, 0, kIntervalMax)));
     }
     // The function is 0 before its first term, even if .cpo has no time before that.
     if (cumul.begins_with_time) rules.push_back(std::string("0") + relation + limit.Operand());
@@ -140,18 +140,18 @@ std::vector<std::string> Writer::LimitsInWindow(const v1::CumulBound& rule, cons
     }
   };
   int64_t min = 0;
-  int64_t max = kIntegerMax;
+  int64_t max = kIntervalMax;
   bool has_constant = false;
   const auto add = [&](const Text& limit, bool upper) {
     if (limit.constant) {
       (upper ? max : min) =
-          std::min(limit.min + cumul.offset, upper ? kIntegerMax : kIntegerMax + 1);
+          std::min(limit.min + cumul.offset, upper ? kIntervalMax : kIntervalMax + 1);
       has_constant = true;
       return;
     }
     // A pulse over the window fills the room between the limit and a constant above it. Beyond
     // the levels that the function can take, all limits act alike, so the limit is cut there.
-    const int64_t highest = std::min({limit.max + cumul.offset, cumul.top + 1, kIntegerMax});
+    const int64_t highest = std::min({limit.max + cumul.offset, cumul.top + 1, kIntervalMax});
     const int64_t room =
         std::max<int64_t>(0, highest - std::max<int64_t>(limit.min + cumul.offset, -1));
     const Text filler = {.text = absl::StrCat("max(0, min(", Integer(room), ", ",
@@ -159,7 +159,7 @@ std::vector<std::string> Writer::LimitsInWindow(const v1::CumulBound& rule, cons
                          .max = room};
     const std::string filled =
         cumul.name + " + " + VariableTerm(v1::CumulTerm::PULSE, window, filler);
-    always_in(filled, upper ? 0 : highest, upper ? highest : kIntegerMax);
+    always_in(filled, upper ? 0 : highest, upper ? highest : kIntervalMax);
   };
   if (rule.has_min()) add(texts_[rule.min()], false);
   if (rule.has_max()) add(texts_[rule.max()], true);

@@ -187,13 +187,17 @@ void Writer::WriteVariables() {
     Locate(model_.integers(i).location());
     Line(integers_[i], " = intVar(", text, ")");
   }
-  // Without types, .cpo uses positions for transitions, but -1 for the type of a neighbour.
+  // Types are spelled out wherever they count. Without them, the type of a neighbour is -1 in
+  // .cpo, and CP Optimizer 22.2 may renumber the positions under a sameSequence.
   std::vector<bool> typed(model_.sequences_size());
   for (const v1::Expression& node : model_.expressions()) {
     if (node.op() == v1::Expression::TYPE_OF_NEXT ||
         node.op() == v1::Expression::TYPE_OF_PREVIOUS) {
       typed[node.sequence()] = true;
     }
+  }
+  for (const v1::Constraint& constraint : model_.constraints()) {
+    if (constraint.no_overlap().has_transitions()) typed[constraint.no_overlap().sequence()] = true;
   }
   for (int i = 0; i < model_.sequences_size(); ++i) {
     const v1::SequenceVariable& sequence = model_.sequences(i);

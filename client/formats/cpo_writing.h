@@ -88,7 +88,7 @@ class Writer {
   std::string Rule(const v1::Alternative& rule);
   std::string Rule(const v1::NoOverlap& rule) const;
   std::string Rule(const v1::SequenceOrder& rule) const;
-  std::string Rule(const v1::SameSequence& rule) const;
+  std::string Rule(const v1::SameSequence& rule);
   std::string Rule(const v1::Forbid& rule);
   std::string Rule(const v1::StateRequirement& rule) const;
   std::vector<std::string> Rules(const v1::Constraint& constraint);
