@@ -97,7 +97,7 @@ std::unique_ptr<LocalWorker> StartLocalWorker(const Settings& settings, const st
                                               Hub& hub) {
   std::vector<std::string> command = {SiblingProgram("takt-worker"), "--coordinator=" + address,
                                       absl::StrCat("--threads=", settings.local_workers),
-                                      "--log-level=" + settings.log_level};
+                                      "--log-level=" + settings.log_level, "--exit-if-refused"};
   auto on_death = [&settings, &hub, deaths = 0](const std::string& ending) mutable {
     Log(LogLevel::kWarning, "local worker ended", {{"cause", ending}});
     if (settings.is_private && ++deaths >= kMaxPrivateWorkerDeaths) {

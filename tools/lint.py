@@ -67,7 +67,7 @@ def tidy(source: Path, key: str) -> bool:
 def units_for(files: list[Path], units: list[Path]) -> list[Path]:
     """The sources among `files`, and for each header that none of them reads, one that does."""
     chosen = [file for file in files if file in units]
-    covered = set().union(*map(closure, chosen))
+    covered: set[Path] = set().union(*map(closure, chosen))
     for header in files:
         if header.suffix == ".h" and header not in covered:
             readers = [unit for unit in units if header in closure(unit)]

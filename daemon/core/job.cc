@@ -50,6 +50,7 @@ absl::StatusOr<std::unique_ptr<Job>> Job::Create(Context& context, int64_t numbe
   job.set_reproducible(true);
   v1::JobParameters& parameters = *job.mutable_parameters();
   parameters = submission.parameters;
+  parameters.mutable_limits();
   if (parameters.share() == 0) parameters.set_share(1);
   if (parameters.search().lanes() == 0) {
     const int64_t lanes = std::max<int64_t>(2, context.fleet.threads());
@@ -119,6 +120,9 @@ absl::Status Job::Resume(const v1::ResumeRequest& request) {
                      reason == v1::Job::PROVED ? "" : "; give it a higher one"));
   }
   if (wants_to_run()) {
+    if (parameters.SerializeAsString() == record_.job().parameters().SerializeAsString()) {
+      return absl::OkStatus();
+    }
     draft.SetState(record_.job().state(), "the limits have changed");
   } else {
     draft.SetState(v1::Job::QUEUED, context_.fleet.members().empty() ? kNoWorker : "resumed");

@@ -94,8 +94,8 @@ def test_mutual_tls_admits_only_signed_peers(processes, secrets, tmp_path):
             assert status_of(channel, method, "client-1") == grpc.StatusCode.UNAVAILABLE
 
     signed = ("--tls-ca", secrets / "ca.pem", *certificate_flags(secrets, "peer"), "--token-file")
-    refused = daemon.add_worker(*signed, secrets / "clients")
-    wait_for(lambda: "a client's token" in refused.log.read_text())
+    refused = daemon.add_worker(*signed, secrets / "clients", "--exit-if-refused")
+    assert refused.wait(PATIENCE) == 1 and "a client's token" in refused.log.read_text()
     daemon.add_worker(*signed, secrets / "workers")
     model, output = tmp_path / "model.json", tmp_path / "result.json"
     model.write_text(json.dumps(sum_model()))

@@ -4,12 +4,13 @@ import json
 import os
 import pty
 import shlex
+import shutil
 import signal
 import subprocess
 import sys
 
 import pytest
-from harness import PATIENCE, TAKT, descendants, is_alive, solve, takt, wait_for
+from harness import PATIENCE, TAKT, TAKTD, descendants, is_alive, solve, takt, wait_for
 
 
 def test_solves_checks_and_converts(easy_shop, tmp_path):
@@ -84,6 +85,15 @@ def test_a_killed_daemon_is_an_error(hard_shop, processes):
     os.kill(daemon, signal.SIGKILL)
     assert client.wait(PATIENCE) == 1
     wait_for(lambda: not is_alive(worker))
+
+
+def test_a_worker_that_cannot_stay_up_is_an_error(easy_shop, tmp_path, processes):
+    for program in (TAKT, TAKTD):
+        shutil.copy(program, tmp_path)
+    shutil.copy(shutil.which("false"), tmp_path / "takt-worker")
+    client = processes.start(tmp_path / "takt", "solve", easy_shop, stdout=subprocess.DEVNULL)
+    assert client.wait(PATIENCE) == 1
+    assert "the worker keeps ending" in client.log.read_text()
 
 
 def test_a_terminal_gets_a_bar_and_a_pipe_plain_lines(hard_shop, tmp_path):

@@ -42,7 +42,7 @@ class Worker {
                memory_limit},
               hello_.threads()) {}
 
-  [[noreturn]] void Run() {
+  [[noreturn]] void Run(bool exit_if_refused) {
     double pause = kFirstPauseSeconds;
     std::string last_complaint;
     while (true) {
@@ -51,12 +51,13 @@ class Worker {
       if (accepted) pause = kFirstPauseSeconds;
       // A coordinator that is down for a day gets one line, not one for each attempt.
       const std::string complaint = status.ToString();
+      const bool refused = !accepted && !absl::IsUnavailable(status) && !absl::IsCancelled(status);
       if (accepted || complaint != last_complaint) {
-        const bool refused = !accepted && !absl::IsUnavailable(status);
         Log(refused ? LogLevel::kError : LogLevel::kWarning,
             refused ? "refused by the coordinator" : "no connection to the coordinator",
             {{"reason", complaint}});
       }
+      if (refused && exit_if_refused) _exit(kExitFailure);
       last_complaint = complaint;
       std::this_thread::sleep_for(std::chrono::duration<double>(pause));
       pause = std::min(2 * pause, kLongestPauseSeconds);
@@ -137,6 +138,7 @@ int RunWorker(int argc, char** argv, Engine engine) {
   int threads = AvailableCores();
   std::string name = DefaultName();
   std::optional<int64_t> memory_limit;
+  bool exit_if_refused = false;
   std::string log_level = "info";
   Flags flags("takt-worker", "Runs lanes for a Takt coordinator.");
   flags.Text("--coordinator", endpoint.address, "HOST:PORT", "The coordinator", "TAKT_SERVER");
@@ -144,6 +146,8 @@ int RunWorker(int argc, char** argv, Engine engine) {
   flags.Text("--name", name, "TEXT", "Shown in lists and logs");
   flags.Bytes("--memory-limit", memory_limit,
               "Fail any job that needs more here (default: 90% of the memory; 0: none)");
+  flags.Switch("--exit-if-refused", exit_if_refused,
+               "End, rather than redial, when the coordinator refuses the build or the token");
   AddCredentialFlags(flags, endpoint);
   flags.Choice("--log-level", log_level, {"info", "warning", "error", "off"}, "What to log");
   if (const std::optional<int> exit = flags.Parse(argc, argv)) return *exit;
@@ -170,7 +174,8 @@ int RunWorker(int argc, char** argv, Engine engine) {
   hello.set_threads(threads);
   hello.set_crashed_job(crash.job);
   hello.set_crash_cause(crash.cause);
-  Worker(endpoint, hello, std::move(engine), memory_limit.value_or(DefaultMemoryLimit())).Run();
+  Worker(endpoint, hello, std::move(engine), memory_limit.value_or(DefaultMemoryLimit()))
+      .Run(exit_if_refused);
 }
 
 }  // namespace takt
