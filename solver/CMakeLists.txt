@@ -4,3 +4,14 @@ takt_library(takt_model DIRECTORY model
              DEPS takt_base takt_proto absl::flat_hash_map absl::flat_hash_set absl::statusor
                   absl::strings)
 add_subdirectory(portfolio/merge)
+
+# From here to takt_lns, nothing sees protobuf.
+takt_library(takt_problem DIRECTORY problem DEPS takt_base)
+takt_library(takt_engine DIRECTORY engine DEPS takt_base)
+takt_library(takt_propagators DIRECTORY propagators DEPS takt_engine)
+takt_library(takt_compile DIRECTORY compile DEPS takt_problem takt_propagators absl::flat_hash_map)
+takt_library(takt_search DIRECTORY search DEPS takt_compile)
+takt_library(takt_lns DIRECTORY lns DEPS takt_search lemon)
+
+takt_library(takt_presolve DIRECTORY presolve DEPS takt_problem takt_proto absl::flat_hash_map)
+takt_library(takt_portfolio DIRECTORY portfolio DEPS takt_lns takt_presolve absl::statusor xxhash)

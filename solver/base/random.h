@@ -3,13 +3,13 @@
 #ifndef TAKT_SOLVER_BASE_RANDOM_H_
 #define TAKT_SOLVER_BASE_RANDOM_H_
 
+#include <cstddef>
 #include <cstdint>
 #include <utility>
 #include <vector>
 
 namespace takt {
 
-// Trivially copyable, so a checkpoint stores it as it is.
 class Random {
  public:
   explicit Random(uint64_t seed = 0) : state_(seed) { state_ = Next(); }
@@ -45,6 +45,8 @@ class Random {
   void Shuffle(std::vector<T>& items) {
     for (size_t i = items.size(); i > 1; --i) std::swap(items[i - 1], items[Below(i)]);
   }
+
+  void Transfer(auto& archive) { archive(state_); }
 
  private:
   uint64_t state_;

@@ -1,0 +1,50 @@
+// From a Problem, whole or restricted to the neighbourhood of a solution, to an engine.
+
+#ifndef TAKT_SOLVER_COMPILE_COMPILE_H_
+#define TAKT_SOLVER_COMPILE_COMPILE_H_
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "solver/compile/instance.h"
+
+namespace takt {
+
+// Which redundant rules run. Instances that differ only in these have the same variables, so
+// they can share clauses.
+struct Inference {
+  bool precedence_energy = false;
+  bool edge_finding = false;
+  bool not_last = false;
+  bool timetable_edge_finding = false;
+};
+
+struct CompileOptions {
+  Inference inference;
+  // A machine gets a literal for the order of each pair unless it, or all machines together,
+  // would have more than this.
+  int64_t most_pairs_on_machine = 2500;
+  int64_t most_pairs = 150000;
+  bool redundant_machines = true;
+};
+
+// An interval that is not free keeps its presence in `base`, and its order with the others that
+// are not free in every sequence and state function. An integer that is not free keeps its value.
+struct Restriction {
+  const Assignment* base = nullptr;
+  std::vector<uint8_t> free_intervals;
+  std::vector<uint8_t> free_integers;
+  // OrderOf each sequence in `base`.
+  const std::vector<std::vector<int>>* orders = nullptr;
+  // Added to the problem. They keep the order on cumul functions.
+  std::vector<Precedence> precedences;
+};
+
+// `problem` and `work` outlive the instance. If the work is stopped, the instance is incomplete.
+std::unique_ptr<Instance> Compile(const Problem& problem, const CompileOptions& options, Work& work,
+                                  const Restriction* restriction = nullptr);
+
+}  // namespace takt
+
+#endif  // TAKT_SOLVER_COMPILE_COMPILE_H_

@@ -1,0 +1,196 @@
+#include "solver/compile/encoder.h"
+
+#include <algorithm>
+
+#include "solver/propagators/at_most_one.h"
+
+namespace takt {
+namespace {
+
+// How far Implies looks. Missing an implication only weakens propagation.
+constexpr size_t kMostConsequences = 24;
+
+// Up to this many literals, clauses on pairs are cheaper than a propagator.
+constexpr size_t kMostPairwise = 4;
+
+// Makes the coefficients positive and the variables different and open.
+void Normalize(LinearSum& sum, const Domains& domains) {
+  for (auto& [var, coefficient] : sum.terms) {
+    if (var.negated()) std::tie(var, coefficient) = std::pair(-var, -coefficient);
+  }
+  std::ranges::sort(sum.terms, {}, [](const Weighted& term) { return term.var.index; });
+  std::vector<Weighted> merged;
+  for (const Weighted& term : sum.terms) {
+    if (domains.IsFixed(term.var)) {
+      sum.constant += Wide{term.coefficient} * domains.Min(term.var);
+    } else if (!merged.empty() && merged.back().var == term.var) {
+      merged.back().coefficient += term.coefficient;
+    } else {
+      merged.push_back(term);
+    }
+  }
+  std::erase_if(merged, [](const Weighted& term) { return term.coefficient == 0; });
+  for (auto& [var, coefficient] : merged) {
+    if (coefficient < 0) std::tie(var, coefficient) = std::pair(-var, -coefficient);
+  }
+  sum.terms = std::move(merged);
+}
+
+Value FloorDivide(Wide dividend, Value divisor) {
+  return static_cast<Value>(dividend / divisor - (dividend % divisor < 0 ? 1 : 0));
+}
+
+}  // namespace
+
+LinearSum LinearSum::operator-() const {
+  LinearSum negated = {terms, -constant};
+  for (Weighted& term : negated.terms) term.coefficient = -term.coefficient;
+  return negated;
+}
+
+Term Encoder::NewTerm(Range range, Lit presence) {
+  if (range.IsPoint() && presence == kTrue) return Term::Constant(range.min);
+  return {domains.NewVar(range.min, range.max, presence)};
+}
+
+Term Encoder::TermOf(Point point) const {
+  const Task& task = instance.intervals[point.interval()];
+  return point.is_end() ? task.end : task.start;
+}
+
+Term Encoder::TermOf(int interval, Attribute attribute) const {
+  const Task& task = instance.intervals[interval];
+  return attribute == Attribute::kStart    ? task.start
+         : attribute == Attribute::kEnd    ? task.end
+         : attribute == Attribute::kLength ? task.length
+                                           : instance.sizes[interval];
+}
+
+Term Encoder::TermOf(Amount amount) const {
+  return (amount.node == kNone ? Term{} : nodes[amount.node]) + amount.constant;
+}
+
+Task Encoder::TaskOf(const Extent& extent) const {
+  if (extent.interval != kNone) return instance.intervals[extent.interval];
+  return {Term::Constant(extent.start), Term::Constant(extent.end),
+          Term::Constant(extent.end - extent.start)};
+}
+
+void Encoder::Restrict(Term term, Range range) {
+  engine.AddFact(term.AtLeast(range.min));
+  engine.AddFact(term.AtMost(range.max));
+}
+
+void Encoder::BranchOn(const Task& task) {
+  instance.branching.push_back(task.start.var);
+  if (task.end.var != task.start.var) instance.branching.push_back(task.end.var);
+}
+
+void Encoder::SetImplications(const std::vector<std::pair<Lit, Lit>>& implications) {
+  for (const auto& [condition, consequence] : implications) {
+    engine.AddClause({~condition, consequence});
+    if (condition.var.variable() != 0) consequences_.Add(condition.var.index, consequence);
+  }
+  implying_views_ = 2 * domains.variables();
+  consequences_.Build(implying_views_);
+}
+
+bool Encoder::Implies(Lit condition, Lit consequence) {
+  if (domains.IsTrue(consequence) || condition == consequence) return true;
+  reached_.assign(1, condition);
+  for (size_t next = 0; next < reached_.size(); ++next) {
+    if (reached_[next].var.index >= implying_views_) continue;
+    for (const Lit implied : consequences_[reached_[next].var.index]) {
+      if (implied == consequence) return true;
+      if (reached_.size() == kMostConsequences) return false;
+      reached_.push_back(implied);
+    }
+  }
+  return false;
+}
+
+void Encoder::Precede(Term from, Term to, Term delay, Lit guard) {
+  if (domains.IsFalse(guard) && domains.Presence(guard.var) == kTrue) return;
+  if (domains.Max(from) + domains.Max(delay) <= domains.Min(to)) return;
+  const Lit first = domains.Presence(from.var);
+  const Lit second = domains.Presence(to.var);
+  // A guard that is never optional speaks for both presences.
+  const bool guarded = guard != kTrue && domains.Presence(guard.var) == kTrue;
+  engine.AddArc({from, to, delay, guard, guarded || Implies(second, first) ? kTrue : first,
+                 guarded || Implies(first, second) ? kTrue : second});
+}
+
+void Encoder::Equate(Term first, Term second, Lit guard) {
+  if (first == second) return;
+  Precede(first, second, {}, guard);
+  Precede(second, first, {}, guard);
+}
+
+void Encoder::AddAtMostZero(LinearSum sum, Lit enforcement) {
+  if (domains.IsFalse(enforcement)) return;
+  Normalize(sum, domains);
+  Wide min = sum.constant;
+  Wide max = sum.constant;
+  for (const auto& [var, coefficient] : sum.terms) {
+    min += Wide{coefficient} * domains.Min(var);
+    max += Wide{coefficient} * domains.Max(var);
+  }
+  if (max <= 0) return;
+  if (min > 0) return engine.AddFact(~enforcement);
+  const std::vector<Weighted>& terms = sum.terms;
+  const bool scoped = std::ranges::any_of(
+      terms, [&](const Weighted& term) { return domains.Presence(term.var) != kTrue; });
+  if (terms.size() == 1) {
+    const Value bound = FloorDivide(-sum.constant, terms[0].coefficient);
+    engine.AddClause({~enforcement, Term{terms[0].var}.AtMost(bound)});
+  } else if (terms.size() == 2 && terms[0].coefficient == terms[1].coefficient && !scoped) {
+    const Value bound = FloorDivide(-sum.constant, terms[0].coefficient);
+    engine.AddArc({{terms[0].var}, {-terms[1].var}, Term::Constant(-bound), enforcement});
+  } else {
+    engine.Add<Linear>(std::move(sum.terms), -sum.constant, enforcement, domains);
+  }
+}
+
+void Encoder::AddAtMostOne(const std::vector<Lit>& lits) {
+  if (lits.size() > kMostPairwise) return engine.Add<AtMostOne>(lits);
+  for (size_t i = 0; i < lits.size(); ++i) {
+    for (size_t j = 0; j < i; ++j) engine.AddClause({~lits[i], ~lits[j]});
+  }
+}
+
+void Encoder::AddChoice(Term result, std::vector<Option> choices) {
+  std::erase_if(choices, [&](const Option& option) { return domains.IsFalse(option.chosen); });
+  engine.Add<Choice>(result, std::move(choices), domains);
+}
+
+Lit Encoder::And(Lit first, Lit second) {
+  if (first == kTrue || first == second || second == kFalse) return second;
+  if (second == kTrue || first == kFalse) return first;
+  const Lit both = domains.NewBool();
+  engine.AddClause({~both, first});
+  engine.AddClause({~both, second});
+  engine.AddClause({~first, ~second, both});
+  return both;
+}
+
+Lit Encoder::Equals(Term term, Value value) {
+  if (value < domains.Min(term) || value > domains.Max(term)) return kFalse;
+  if (domains.IsFixed(term.var)) return kTrue;
+  if (term.var.negated()) return Equals(-term, -value);
+  const Term var = {term.var};
+  value -= term.offset;
+  if (domains.Min(var) + 1 == domains.Max(var) && domains.Min(var) == 0) {
+    return value == 1 ? var.AtLeast(1) : var.AtMost(0);
+  }
+  const auto [known, is_new] = equalities_.try_emplace({var.var.index, value});
+  if (is_new) {
+    const Lit equal = known->second = domains.NewBool();
+    engine.AddClause({~equal, var.AtLeast(value)});
+    engine.AddClause({~equal, var.AtMost(value)});
+    engine.AddClause({equal, var.AtMost(value - 1), var.AtLeast(value + 1)});
+    instance.equalities.push_back({equal, var.var, value});
+  }
+  return known->second;
+}
+
+}  // namespace takt

@@ -1,0 +1,95 @@
+// What the parts of the compiler share: the instance being built, and the small encodings.
+
+#ifndef TAKT_SOLVER_COMPILE_ENCODER_H_
+#define TAKT_SOLVER_COMPILE_ENCODER_H_
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "solver/base/flat_lists.h"
+#include "solver/compile/compile.h"
+#include "solver/propagators/choice.h"
+#include "solver/propagators/linear.h"
+
+namespace takt {
+
+struct LinearSum {
+  std::vector<Weighted> terms;  // With coefficients of either sign.
+  Wide constant = 0;
+
+  void Add(Term term, Value coefficient) {
+    if (!term.IsConstant()) terms.push_back({term.var, coefficient});
+    constant += Wide{coefficient} * term.offset;
+  }
+  LinearSum operator-() const;
+  LinearSum operator+(Value value) const { return {terms, constant + value}; }
+};
+
+// A Boolean as the number 0 or 1.
+constexpr Term AsTerm(Lit lit) { return {lit.var, 1 - lit.value}; }
+
+class Encoder {
+ public:
+  Encoder(Instance& built, const CompileOptions& chosen, const Restriction* kept)
+      : problem(built.problem),
+        options(chosen),
+        restriction(kept),
+        instance(built),
+        engine(built.engine),
+        domains(built.engine.domains()) {}
+
+  bool IsFree(int interval) const {
+    return restriction == nullptr || restriction->free_intervals[interval] != 0;
+  }
+  bool Stopped() const { return engine.work().Stopped(); }
+
+  // A constant if it is neither optional nor has a choice.
+  Term NewTerm(Range range, Lit presence = kTrue);
+  Term TermOf(Point point) const;
+  Term TermOf(int interval, Attribute attribute) const;
+  Term TermOf(Amount amount) const;
+  Task TaskOf(const Extent& extent) const;
+  void Restrict(Term term, Range range);
+  void BranchOn(const Task& task);
+
+  // Lets arcs pass bounds from an interval to one whose presence implies its own.
+  void SetImplications(const std::vector<std::pair<Lit, Lit>>& implications);
+
+  // See Arc for what a guard must imply.
+  void Precede(Term from, Term to, Term delay = {}, Lit guard = kTrue);
+  void Equate(Term first, Term second, Lit guard = kTrue);
+
+  // enforcement => sum <= 0. Every variable is present if `enforcement` holds.
+  void AddAtMostZero(LinearSum sum, Lit enforcement = kTrue);
+  void AddAtMostOne(const std::vector<Lit>& lits);
+  // If `result` is present, some option is chosen and result >= its value.
+  void AddChoice(Term result, std::vector<Option> choices);
+
+  Lit And(Lit first, Lit second);
+  // `term` is not optional.
+  Lit Equals(Term term, Value value);
+
+  const Problem& problem;
+  const CompileOptions& options;
+  const Restriction* const restriction;
+  Instance& instance;
+  Engine& engine;
+  Domains& domains;
+  std::vector<Term> nodes;
+
+ private:
+  bool Implies(Lit condition, Lit consequence);
+
+  FlatLists<Lit> consequences_;  // By the view of a presence literal.
+  int implying_views_ = 0;
+  std::vector<Lit> reached_;
+  absl::flat_hash_map<std::pair<int32_t, Value>, Lit> equalities_;  // Only ever looked up.
+};
+
+}  // namespace takt
+
+#endif  // TAKT_SOLVER_COMPILE_ENCODER_H_

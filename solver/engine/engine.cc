@@ -1,0 +1,182 @@
+#include "solver/engine/engine.h"
+
+#include <algorithm>
+#include <tuple>
+
+namespace takt {
+namespace {
+
+// Bounds that creep at the root must not fill the memory.
+constexpr int kLongestRootTrail = 1 << 20;
+
+}  // namespace
+
+void Engine::AddClause(std::span<const Lit> lits) {
+  weak_clause_.assign(lits.begin(), lits.end());
+  for (const Lit lit : lits) {
+    const Lit presence = domains_.Presence(lit.var);
+    if (presence != kTrue) weak_clause_.push_back(~presence);
+  }
+  AddLearned(weak_clause_, Clauses::kPermanent);
+}
+
+void Engine::AddLearned(std::span<const Lit> lits, int glue) {
+  work_.Add(40 + 15 * std::ssize(lits));
+  scratch_.clear();
+  for (const Lit lit : lits) {
+    if (domains_.IsTrue(lit)) return;
+    if (!domains_.IsFalse(lit)) scratch_.push_back(lit);
+  }
+  // Of several literals on one view, the weakest is enough.
+  std::ranges::sort(scratch_, {}, [](Lit lit) { return std::tuple(lit.var.index, lit.value); });
+  const auto repeats = std::ranges::unique(scratch_, {}, &Lit::var);
+  scratch_.erase(repeats.begin(), repeats.end());
+  if (scratch_.size() >= 2) {
+    clauses_.Add(scratch_, glue);
+  } else if (scratch_.empty() || !Clauses::SetStrictly(domains_, scratch_[0], {})) {
+    refuted_ = true;
+  }
+}
+
+void Engine::AddPropagator(std::unique_ptr<Propagator> propagator) {
+  const auto id = static_cast<int32_t>(propagators_.size());
+  propagator->id_ = id;
+  subscriptions_.entries().clear();
+  propagator->Subscribe(subscriptions_);
+  for (const auto& [var, tag] : subscriptions_.entries()) subscribers_.Add(var.index, {id, tag});
+  work_.Add(200 + 30 * std::ssize(subscriptions_.entries()));
+  costs_.push_back(static_cast<uint8_t>(propagator->cost()));
+  queued_.push_back(0);
+  propagators_.push_back(std::move(propagator));
+  Enqueue(id);
+}
+
+void Engine::Enqueue(int id) {
+  if (queued_[id] != 0) return;
+  queued_[id] = 1;
+  queues_[costs_[id]].ids.push_back(id);
+}
+
+Propagator* Engine::Dequeue() {
+  for (Queue& queue : queues_) {
+    if (queue.next == queue.ids.size()) continue;
+    const int id = queue.ids[queue.next++];
+    if (2 * queue.next >= queue.ids.size()) {
+      queue.ids.erase(queue.ids.begin(), queue.ids.begin() + static_cast<ptrdiff_t>(queue.next));
+      queue.next = 0;
+    }
+    queued_[id] = 0;
+    return propagators_[id].get();
+  }
+  return nullptr;
+}
+
+bool Engine::Start() {
+  started_ = true;
+  subscribers_.Build(2 * domains_.variables());
+  clauses_.Rewatch(domains_, 1);
+  work_.Add(60 * domains_.variables());
+  return network_.Start(domains_, work_);
+}
+
+bool Engine::Dispatch(Event event) {
+  const auto subscribers = subscribers_[event.var.index];
+  work_.Add(25 + 4 * std::ssize(subscribers));
+  for (const auto& [id, tag] : subscribers) {
+    if (tag >= 0) propagators_[id]->Notify(tag);
+    Enqueue(id);
+  }
+  return clauses_.Propagate(event, domains_, work_) && network_.Notice(event, domains_, work_);
+}
+
+Engine::Outcome Engine::Fail() {
+  if (level() == 0) refuted_ = true;
+  return Outcome::kConflict;
+}
+
+Engine::Outcome Engine::Propagate() {
+  if (refuted_ || (!started_ && !Start())) return Fail();
+  while (true) {
+    while (dispatched_ < domains_.trail_size()) {
+      if (!Dispatch(domains_.event(dispatched_++))) return Fail();
+    }
+    if (work_.Spent()) return Outcome::kPaused;
+    if (network_.HasPending()) {
+      if (!network_.SpreadOne(domains_, work_)) return Fail();
+      continue;
+    }
+    if (dispatched_ > kLongestRootTrail && level() == 0) ForgetRootTrail();
+    Propagator* const propagator = Dequeue();
+    if (propagator == nullptr) return Outcome::kFixedPoint;
+    work_.Add(20);
+    if (!propagator->Propagate(domains_, work_)) return Fail();
+  }
+}
+
+void Engine::ForgetRootTrail() {
+  domains_.ForgetTrail();
+  dispatched_ = 0;
+}
+
+void Engine::Decide(Lit lit) {
+  if (level() == 0) ForgetRootTrail();
+  domains_.OpenLevel();
+  std::ignore = domains_.Set(lit, {});  // An open literal cannot fail.
+  work_.Add(30);
+}
+
+void Engine::Backtrack(int level) {
+  if (level >= this->level()) return;
+  domains_.Backtrack(level);
+  dispatched_ = domains_.trail_size();
+  network_.ClearPending();
+  while (Dequeue() != nullptr) {
+  }
+}
+
+void Engine::Explain(Lit lit, Reason reason, int position, std::vector<Lit>& out) {
+  const size_t before = out.size();
+  const Past past(domains_, position);
+  switch (reason.source) {
+    case Reason::kDecision:
+      break;
+    case Reason::kClause:
+      clauses_.Explain(reason.payload, out);
+      break;
+    case Reason::kArc:
+      network_.Explain(lit, reason.payload, past, out);
+      break;
+    case Reason::kEmptyDomain:
+      out.push_back(past.MinLit({VarId{reason.payload}}));
+      out.push_back(past.MaxLit({VarId{reason.payload}}));
+      break;
+    case Reason::kStored:
+      domains_.AppendStored(reason.payload, out);
+      break;
+    default:
+      propagators_[reason.source]->Explain(lit, reason.payload, past, out);
+      work_.Add(100 + 20 * static_cast<int64_t>(out.size() - before));
+  }
+  work_.Add(25 + 10 * static_cast<int64_t>(out.size() - before));
+}
+
+bool Engine::Learn() {
+  if (refuted_) return false;
+  while (true) {
+    const Lit failed = domains_.failed_lit();
+    scratch_.assign({~failed, domains_.Presence(failed.var)});
+    Explain(failed, domains_.failed_reason(), domains_.trail_size(), scratch_);
+    if (!analysis_.Analyze(*this, scratch_)) break;
+    Backtrack(analysis_.backjump_level());
+    const LearnedClause& learned = analysis_.learned();
+    const Reason reason =
+        learned.lits.size() == 1 ? Reason{} : clauses_.Add(learned.lits, learned.glue);
+    if (Clauses::SetStrictly(domains_, learned.lits[0], reason)) return true;
+    if (level() == 0) break;
+  }
+  Backtrack(0);
+  refuted_ = true;
+  return false;
+}
+
+}  // namespace takt

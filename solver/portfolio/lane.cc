@@ -1,0 +1,187 @@
+#include "solver/portfolio/lane.h"
+
+#include <xxhash.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "solver/portfolio/portfolio.h"
+#include "solver/portfolio/prepared_model.h"
+
+namespace takt {
+namespace {
+
+// Raise it when the layout of a checkpoint or the numbering of the engine's variables changes.
+constexpr uint64_t kEngineVersion = 1;
+
+constexpr int64_t kFirstBudget = 2'000'000;
+constexpr int64_t kFullBudget = 250'000'000;
+constexpr int64_t kEpochsPerDoubling = 4;
+// A huge model gets longer epochs, so that sending its solutions is a small part of them.
+constexpr int64_t kBudgetPerInterval = 1500;
+constexpr int64_t kSlicesPerEpoch = 4;
+
+constexpr int64_t kEpochsPerCheckpoint = 32;
+constexpr size_t kMostReceivedClauses = 20000;
+constexpr size_t kMostReceivedElites = 32;
+
+int64_t Budget(int64_t epoch, const Problem& problem) {
+  const int64_t doublings = std::min<int64_t>((epoch - 1) / kEpochsPerDoubling, 10);
+  return std::max(std::min(kFirstBudget << doublings, kFullBudget),
+                  kBudgetPerInterval * std::ssize(problem.intervals));
+}
+
+// Keeps the newest `most` items.
+template <typename T>
+void Append(std::vector<T>& items, std::vector<T> more, size_t most) {
+  std::ranges::move(more, std::back_inserter(items));
+  if (items.size() > most) items.erase(items.begin(), items.end() - static_cast<ptrdiff_t>(most));
+}
+
+}  // namespace
+
+class Lane::State {
+ public:
+  State(std::shared_ptr<const PreparedModel> model, int index)
+      : model_(std::move(model)),
+        board_{.problem = model_->problem,
+               .settings = model_->settings,
+               .lane = index,
+               .random = Random(Random(model_->parameters.seed()).Next() + index)},
+        portfolio_(*model_, board_) {}
+
+  int64_t next_epoch() const { return epoch_ + 1; }
+  const std::shared_ptr<const PreparedModel>& model() const { return model_; }
+  int index() const { return board_.lane; }
+
+  std::optional<v1::LaneReport> Step(const v1::SharedState& shared, const std::atomic<bool>& stop) {
+    board_.work.set_stop(&stop);
+    Absorb(shared);
+    const int64_t began = board_.work.ticks();
+    const int64_t budget = Budget(++epoch_, board_.problem);
+    // What a slice overruns comes off later epochs, but an epoch is never left empty.
+    due_ = std::max(due_ + budget, began + budget / kSlicesPerEpoch);
+    while (board_.work.ticks() < due_ && !board_.exhausted && !board_.work.Stopped()) {
+      const bool had_solution = board_.best.has_value();
+      portfolio_.RunSlice(std::min(due_ - board_.work.ticks(), budget / kSlicesPerEpoch));
+      // On a huge model the first solution should not wait for the end of a long epoch.
+      if (!had_solution && board_.best && budget > kFullBudget) due_ = board_.work.ticks();
+    }
+    if (board_.work.Stopped()) return std::nullopt;
+    board_.work.set_stop(nullptr);
+    return Report(board_.work.ticks() - began);
+  }
+
+  std::string Save() {
+    ByteWriter body;
+    body(epoch_, due_, told_bound_, board_);
+    portfolio_.Save(body);
+    const std::string bytes = body.Take();
+    ByteWriter sealed;
+    sealed(Seal(bytes), bytes);
+    return sealed.Take();
+  }
+
+  bool Load(std::string_view checkpoint) {
+    ByteReader sealed(checkpoint);
+    uint64_t seal = 0;
+    std::string bytes;
+    sealed(seal, bytes);
+    if (!sealed.ok() || seal != Seal(bytes)) return false;
+    ByteReader body(bytes);
+    body(epoch_, due_, told_bound_, board_);
+    portfolio_.Load(body);
+    return body.ok();
+  }
+
+ private:
+  uint64_t Seal(const std::string& bytes) const {
+    const uint64_t owner = Random(model_->identity + kEngineVersion).Next() + board_.lane;
+    return XXH3_64bits_withSeed(bytes.data(), bytes.size(), owner);
+  }
+
+  void Absorb(const v1::SharedState& shared) {
+    if (shared.has_incumbent() &&
+        board_.Offer(ReadSolution(shared.incumbent(), model_->scale), "")) {
+      board_.work.Add(30 * std::ssize(board_.problem.intervals));
+    }
+    Cost bound;
+    for (int level = 0; level < shared.bound_size(); ++level) {
+      bound.push_back(model_->scale.FromModel(level, shared.bound(level)));
+    }
+    told_bound_ = std::max(told_bound_, bound);
+    if (!bound.empty()) board_.RaiseBound(bound);
+    for (const v1::SharedState::Exchange& sent : shared.exchanges()) {
+      if (sent.lane() == board_.lane) continue;
+      Exchange exchange;
+      ByteReader reader(sent.payload());
+      reader(exchange);
+      if (!reader.ok()) continue;
+      Append(board_.received.clauses, std::move(exchange.clauses), kMostReceivedClauses);
+      Append(board_.received.elites, std::move(exchange.elites), kMostReceivedElites);
+    }
+  }
+
+  v1::LaneReport Report(int64_t ticks) {
+    v1::LaneReport report;
+    report.set_epoch(epoch_);
+    report.set_lane(board_.lane);
+    report.set_ticks(ticks);
+    report.set_exhausted(board_.exhausted);
+    if (board_.best && !board_.finder.empty()) {
+      WriteSolution(*board_.best, model_->scale, *report.mutable_solution());
+      report.set_strategy(std::exchange(board_.finder, ""));
+    }
+    if (board_.bound > told_bound_) {
+      told_bound_ = board_.bound;
+      for (int level = 0; level < std::ssize(told_bound_); ++level) {
+        report.add_bound(model_->scale.ToModel(level, told_bound_[level]));
+      }
+    }
+    const Exchange sent = std::exchange(board_.to_send, {});
+    if (model_->parameters.lanes() > 1 && !(sent.clauses.empty() && sent.elites.empty())) {
+      ByteWriter writer;
+      writer(sent);
+      report.set_exchange(writer.Take());
+    }
+    return report;
+  }
+
+  std::shared_ptr<const PreparedModel> model_;
+  Board board_;
+  Portfolio portfolio_;
+  int64_t epoch_ = 0;
+  int64_t due_ = 0;  // The ticks at which the present epoch ends.
+  Cost told_bound_;
+};
+
+Lane::Lane(std::shared_ptr<const PreparedModel> model, int index)
+    : state_(std::make_unique<State>(std::move(model), index)) {}
+
+Lane::~Lane() = default;
+
+absl::StatusOr<std::unique_ptr<Lane>> Lane::Restore(std::shared_ptr<const PreparedModel> model,
+                                                    int index, std::string_view checkpoint) {
+  auto lane = std::make_unique<Lane>(std::move(model), index);
+  if (!lane->state_->Load(checkpoint)) {
+    return absl::DataLossError(
+        "the checkpoint is damaged, or is of another model, lane or engine version");
+  }
+  return lane;
+}
+
+int64_t Lane::next_epoch() const { return state_->next_epoch(); }
+
+std::optional<StepResult> Lane::Step(const v1::SharedState& shared, const std::atomic<bool>& stop) {
+  std::optional<v1::LaneReport> report = state_->Step(shared, stop);
+  if (!report) return std::nullopt;
+  StepResult result = {std::move(*report), std::nullopt};
+  if (result.report.epoch() % kEpochsPerCheckpoint == 0) {
+    result.checkpoint = state_->Save();
+    state_ = std::make_unique<State>(state_->model(), state_->index());
+    state_->Load(*result.checkpoint);
+  }
+  return result;
+}
+
+}  // namespace takt

@@ -1,0 +1,43 @@
+#include "solver/portfolio/prepared_model.h"
+
+#include <xxhash.h>
+
+#include <algorithm>
+#include <memory>
+#include <string>
+
+#include "solver/portfolio/lane.h"
+
+namespace takt {
+namespace {
+
+std::optional<bool> IsExtended(v1::SearchParameters::Inference level) {
+  if (level == v1::SearchParameters::INFERENCE_DEFAULT) return std::nullopt;
+  return level == v1::SearchParameters::EXTENDED;
+}
+
+uint64_t HashOf(const std::string& bytes, uint64_t seed) {
+  return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
+}
+
+}  // namespace
+
+PreparedModel::PreparedModel(const v1::Model& model, const v1::SearchParameters& given)
+    : parameters(given),
+      settings{IsExtended(given.no_overlap_inference()), IsExtended(given.cumul_inference()),
+               !given.no_temporal_relaxation()},
+      problem(Presolve(model, !given.no_presolve())),
+      scale(model, problem),
+      identity(HashOf(model.SerializeAsString(), HashOf(given.SerializeAsString(), 0))) {}
+
+bool PreparedModel::Allows(v1::SearchParameters::Strategy strategy) const {
+  return parameters.strategies().empty() ||
+         std::ranges::count(parameters.strategies(), strategy) > 0;
+}
+
+std::shared_ptr<const PreparedModel> PrepareModel(const v1::Model& model,
+                                                  const v1::SearchParameters& parameters) {
+  return std::make_shared<const PreparedModel>(model, parameters);
+}
+
+}  // namespace takt

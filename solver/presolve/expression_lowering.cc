@@ -1,0 +1,232 @@
+#include "solver/presolve/expression_lowering.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "solver/base/float_key.h"
+
+namespace takt {
+namespace {
+
+using E = v1::Expression;
+using Op = Node::Op;
+
+bool IsHeight(const E& expression) {
+  return expression.op() == E::HEIGHT_AT_START || expression.op() == E::HEIGHT_AT_END;
+}
+
+}  // namespace
+
+MemberIndex::MemberIndex(const v1::Model& model) {
+  for (const v1::SequenceVariable& sequence : model.sequences()) {
+    auto& members = sorted_.emplace_back();
+    for (const int interval : sequence.intervals()) members.emplace_back(interval, members.size());
+    std::ranges::sort(members);
+  }
+}
+
+int MemberIndex::Of(int sequence, int interval) const {
+  return std::ranges::lower_bound(sorted_[sequence], std::pair(interval, 0))->second;
+}
+
+ExpressionLowering::ExpressionLowering(const v1::Model& model, const MemberIndex& members,
+                                       NodeFactory& nodes, Problem& problem)
+    : model_(model),
+      members_(members),
+      nodes_(nodes),
+      problem_(problem),
+      lowered_(model.expressions_size(), kNone),
+      terms_by_interval_(model.cumuls_size()) {}
+
+int ExpressionLowering::NodeOf(int expression) {
+  std::vector<int> stack = {expression};
+  while (!stack.empty()) {
+    const int top = stack.back();
+    const size_t height = stack.size();
+    const auto need = [&](int other) {
+      if (lowered_[other] == kNone) stack.push_back(other);
+    };
+    if (lowered_[top] == kNone) {
+      const E& node = model_.expressions(top);
+      std::for_each(node.arguments().rbegin(), node.arguments().rend(), need);
+      for (const v1::CumulTerm* term : TermsOf(node)) {
+        if (term->has_height_expression()) need(term->height_expression());
+      }
+      if (stack.size() > height) continue;
+      lowered_[top] = Lower(node);
+    }
+    stack.pop_back();
+  }
+  return lowered_[expression];
+}
+
+int ExpressionLowering::HeightOf(const v1::CumulTerm& term) {
+  const int height = NodeOf(term.height_expression());
+  if (nodes_[height].range.min < 0) {
+    std::vector<int> cases = {nodes_.AtMost(nodes_.Constant(0), height)};
+    if (term.has_interval()) cases.push_back(nodes_.Not(nodes_.PresenceOf(term.interval())));
+    problem_.required.push_back(nodes_.Or(std::move(cases)));
+  }
+  return height;
+}
+
+std::vector<const v1::CumulTerm*> ExpressionLowering::TermsOf(const E& expression) {
+  if (!IsHeight(expression)) return {};
+  const v1::CumulFunction& cumul = model_.cumuls(expression.function());
+  auto& index = terms_by_interval_[expression.function()];
+  if (index.empty()) {
+    for (int i = 0; i < cumul.terms_size(); ++i) {
+      index.emplace_back(cumul.terms(i).has_interval() ? cumul.terms(i).interval() : kNone, i);
+    }
+    std::ranges::sort(index);
+  }
+  const auto ignored =
+      expression.op() == E::HEIGHT_AT_START ? v1::CumulTerm::STEP_AT_END : v1::CumulTerm::PULSE;
+  std::vector<const v1::CumulTerm*> terms;
+  for (const auto& [interval, i] :
+       std::ranges::equal_range(index, expression.interval(), {}, &std::pair<int, int>::first)) {
+    if (cumul.terms(i).shape() != ignored) terms.push_back(&cumul.terms(i));
+  }
+  return terms;
+}
+
+int ExpressionLowering::LowerHeight(const E& expression) {
+  std::vector<int> heights;
+  std::vector<int64_t> signs;
+  int64_t fixed = 0;
+  for (const v1::CumulTerm* term : TermsOf(expression)) {
+    if (term->has_height_expression()) {
+      heights.push_back(HeightOf(*term));
+      signs.push_back(term->height());
+    } else {
+      fixed += term->height();
+    }
+  }
+  const int sum = nodes_.Linear(std::move(heights), std::move(signs), fixed);
+  if (problem_.intervals[expression.interval()].presence == Presence::kPresent) return sum;
+  return nodes_.Element(nodes_.PresenceOf(expression.interval()),
+                        {nodes_.Constant(expression.integer()), sum});
+}
+
+int ExpressionLowering::LowerOverlap(const E& expression) {
+  std::vector<int> starts;
+  std::vector<int> ends;
+  std::vector<int> presences;
+  const auto add = [&](int interval) {
+    starts.push_back(nodes_.AttributeOf(interval, Attribute::kStart, 0));
+    ends.push_back(nodes_.AttributeOf(interval, Attribute::kEnd, 0));
+    if (problem_.intervals[interval].presence != Presence::kPresent) {
+      presences.push_back(nodes_.PresenceOf(interval));
+    }
+  };
+  add(expression.interval());
+  if (expression.has_other_interval()) {
+    add(expression.other_interval());
+  } else {
+    starts.push_back(nodes_.Constant(expression.start()));
+    ends.push_back(nodes_.Constant(expression.end()));
+  }
+  const int shared = nodes_.Linear(
+      {nodes_.Extremum(Op::kMin, ends), nodes_.Extremum(Op::kMax, starts)}, {1, -1}, 0);
+  const int overlap = nodes_.Extremum(Op::kMax, {nodes_.Constant(0), shared});
+  if (presences.empty()) return overlap;
+  return nodes_.Element(nodes_.And(presences), {nodes_.Constant(expression.integer()), overlap});
+}
+
+// The operators of each family stand in the order of Attribute, but for the type.
+int ExpressionLowering::LowerOnInterval(const E& expression) {
+  const int op = expression.op();
+  if (op <= E::SIZE_OF) {
+    return nodes_.AttributeOf(expression.interval(), static_cast<Attribute>(op - E::START_OF),
+                              expression.integer());
+  }
+  if (op <= E::SIZE_EVAL) {
+    return nodes_.Add({.op = Op::kEval,
+                       .is_float = true,
+                       .attribute = static_cast<Attribute>(op - E::START_EVAL),
+                       .index = expression.interval(),
+                       .function = expression.function(),
+                       .constant = FloatKey(expression.number())});
+  }
+  const bool next = op <= E::SIZE_OF_NEXT;
+  const int offset = op - (next ? E::START_OF_NEXT : E::START_OF_PREVIOUS);
+  problem_.sequences[expression.sequence()].needs_neighbours = true;
+  return nodes_.Add({.op = next ? Op::kNext : Op::kPrevious,
+                     .attribute = offset < 0 ? Attribute::kType : static_cast<Attribute>(offset),
+                     .index = members_.Of(expression.sequence(), expression.interval()),
+                     .function = expression.sequence(),
+                     .constant = expression.integer(),
+                     .boundary = expression.boundary()});
+}
+
+int ExpressionLowering::Lower(const E& expression) {
+  std::vector<int> a;
+  for (const int argument : expression.arguments()) a.push_back(lowered_[argument]);
+  switch (expression.op()) {
+    case E::INTEGER:
+      return nodes_.Constant(expression.integer());
+    case E::FLOAT:
+      return nodes_.FloatConstant(expression.number());
+    case E::VARIABLE:
+      return nodes_.Add({.op = Op::kVariable, .index = expression.variable()});
+    case E::PRESENCE_OF:
+      return nodes_.PresenceOf(expression.interval());
+    case E::OVERLAP_LENGTH:
+      return LowerOverlap(expression);
+    case E::HEIGHT_AT_START:
+    case E::HEIGHT_AT_END:
+      return LowerHeight(expression);
+    case E::SUM:
+      return nodes_.Sum(a);
+    case E::NEGATE:
+      return nodes_.Negate(a[0]);
+    case E::PRODUCT:
+      return nodes_.Product(a[0], a[1]);
+    case E::DIVIDE:
+      return nodes_.Function(Op::kDivide, a);
+    case E::INTEGER_DIVIDE:
+      return nodes_.Function(Op::kIntegerDivide, a);
+    case E::MODULO:
+      return nodes_.Function(Op::kModulo, a);
+    case E::MIN:
+      return nodes_.Extremum(Op::kMin, a);
+    case E::MAX:
+      return nodes_.Extremum(Op::kMax, a);
+    case E::ABS:
+      return nodes_.Extremum(Op::kMax, {a[0], nodes_.Negate(a[0]), nodes_.Constant(0)});
+    case E::EXP:
+      return nodes_.Function(Op::kExp, a);
+    case E::LOG:
+      return nodes_.Function(Op::kLog, a);
+    case E::POWER:
+      return nodes_.Function(Op::kPower, a);
+    case E::FLOOR:
+      return nodes_.Floor(a[0]);
+    case E::CEIL:
+      return nodes_.Negate(nodes_.Floor(nodes_.Negate(a[0])));
+    case E::PIECEWISE:
+      return nodes_.Function(Op::kPiecewise, a, expression.function());
+    case E::ELEMENT:
+      return nodes_.Element(a[0], {a.begin() + 1, a.end()});
+    case E::CONDITIONAL:
+      return nodes_.Element(a[0], {a[2], a[1]});
+    case E::EQUAL:
+      return nodes_.Equal(a[0], a[1]);
+    case E::NOT_EQUAL:
+      return nodes_.Not(nodes_.Equal(a[0], a[1]));
+    case E::LESS_OR_EQUAL:
+      return nodes_.AtMost(a[0], a[1]);
+    case E::LESS:
+      return nodes_.AtMost(a[0], a[1], 1);
+    case E::AND:
+      return nodes_.And(a);
+    case E::OR:
+      return nodes_.Or(a);
+    case E::NOT:
+      return nodes_.Not(a[0]);
+    default:
+      return LowerOnInterval(expression);
+  }
+}
+
+}  // namespace takt

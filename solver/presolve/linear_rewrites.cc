@@ -1,0 +1,150 @@
+#include "solver/presolve/linear_rewrites.h"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "solver/base/limits.h"
+
+namespace takt {
+namespace {
+
+using Op = Node::Op;
+using Terms = std::vector<std::pair<int, __int128_t>>;
+
+// A shared sum of more terms keeps its own variable.
+constexpr size_t kMostCopiedTerms = 2;
+
+bool Fits(__int128_t value) { return value >= -kIntegerMax && value <= kIntegerMax; }
+
+std::vector<int> CountUses(const Problem& problem) {
+  std::vector<int> uses(problem.nodes.size(), 0);
+  const auto use = [&](int node) { ++uses[node]; };
+  for (const Node& node : problem.nodes) std::ranges::for_each(node.arguments, use);
+  std::ranges::for_each(problem.required, use);
+  std::ranges::for_each(problem.objective, use);
+  ForEachParameterNode(problem, use);
+  return uses;
+}
+
+// Leaves the node as it is if a number would grow too large.
+void SetTerms(Node& node, Terms terms, __int128_t constant) {
+  std::ranges::sort(terms);
+  Terms merged;
+  for (const auto& [argument, coefficient] : terms) {
+    if (merged.empty() || merged.back().first != argument) merged.emplace_back(argument, 0);
+    merged.back().second += coefficient;
+  }
+  if (!Fits(constant) || !std::ranges::all_of(merged, Fits, &Terms::value_type::second)) return;
+  node.constant = static_cast<int64_t>(constant);
+  node.arguments.clear();
+  node.coefficients.clear();
+  for (const auto& [argument, coefficient] : merged) {
+    if (coefficient == 0) continue;
+    node.arguments.push_back(argument);
+    node.coefficients.push_back(static_cast<int64_t>(coefficient));
+  }
+}
+
+// Moves each node from `old_count` on to just before its user, so that arguments come first.
+void InsertNodes(Problem& problem, int old_count, const std::vector<int>& users) {
+  std::vector<int> renamed(problem.nodes.size());
+  std::vector<Node> nodes;
+  const auto move = [&](int node) {
+    renamed[node] = static_cast<int>(nodes.size());
+    nodes.push_back(std::move(problem.nodes[node]));
+  };
+  int added = 0;
+  for (int node = 0; node < old_count; ++node) {
+    for (; added < std::ssize(users) && users[added] == node; ++added) move(old_count + added);
+    move(node);
+  }
+  problem.nodes = std::move(nodes);
+  RenameNodes(problem, renamed);
+}
+
+}  // namespace
+
+void FlattenLinearNodes(Problem& problem) {
+  const std::vector<int> uses = CountUses(problem);
+  std::vector<uint8_t> absorbed(problem.nodes.size(), 0);
+  // From the top, so that a long chain of sums is walked once.
+  for (int index = static_cast<int>(problem.nodes.size()) - 1; index >= 0; --index) {
+    Node& node = problem.nodes[index];
+    if (!node.IsLinear() || absorbed[index] != 0) continue;
+    Terms open;
+    Terms terms;
+    __int128_t constant = 0;
+    const auto expand = [&](const Node& sum, __int128_t factor) {
+      constant += factor * sum.constant;
+      for (size_t i = 0; i < sum.arguments.size(); ++i) {
+        open.emplace_back(sum.arguments[i], factor * sum.coefficients[i]);
+      }
+    };
+    expand(node, 1);
+    for (int copies = 0; !open.empty();) {
+      const auto [argument, factor] = open.back();
+      open.pop_back();
+      const Node& below = problem.nodes[argument];
+      const bool movable = !below.is_float && below.total && Fits(factor);
+      const bool sole = uses[argument] == 1;
+      if (movable && below.range.IsPoint()) {
+        constant += factor * below.range.min;
+      } else if (movable && below.op == Op::kLinear &&
+                 (sole || (below.arguments.size() <= kMostCopiedTerms &&
+                           ++copies <= 8 * std::ssize(node.arguments)))) {
+        if (sole && copies == 0) absorbed[argument] = 1;
+        expand(below, factor);
+      } else {
+        terms.emplace_back(argument, factor);
+      }
+    }
+    SetTerms(node, std::move(terms), constant);
+  }
+}
+
+void BoundCostsOfAlternatives(Problem& problem) {
+  // The alternative and the position of each option.
+  std::vector<std::pair<int, int>> option_of(problem.intervals.size(), {kNone, 0});
+  for (int a = 0; a < std::ssize(problem.alternatives); ++a) {
+    const Group& alternative = problem.alternatives[a];
+    if (alternative.cardinality_node != kNone) continue;
+    for (int k = 0; k < std::ssize(alternative.members); ++k) {
+      option_of[alternative.members[k]] = {a, k};
+    }
+  }
+  const int old_count = static_cast<int>(problem.nodes.size());
+  std::vector<int> users;
+  for (int index = 0; index < old_count; ++index) {
+    if (!problem.nodes[index].IsLinear()) continue;
+    std::map<int, Terms> by_alternative;
+    const Node& sum = problem.nodes[index];
+    for (size_t i = 0; i < sum.arguments.size(); ++i) {
+      const Node& argument = problem.nodes[sum.arguments[i]];
+      const int alternative =
+          argument.op == Op::kPresence ? option_of[argument.index].first : kNone;
+      by_alternative[alternative].emplace_back(sum.arguments[i], sum.coefficients[i]);
+    }
+    Terms terms;
+    const size_t before = users.size();
+    for (const auto& [alternative, group] : by_alternative) {
+      if (alternative == kNone || group.size() < 2) {
+        terms.insert(terms.end(), group.begin(), group.end());
+        continue;
+      }
+      Node choice = {.op = Op::kOneOf, .index = alternative};
+      choice.coefficients.resize(problem.alternatives[alternative].members.size());
+      for (const auto& [presence, coefficient] : group) {
+        choice.coefficients[option_of[problem.nodes[presence].index].second] +=
+            static_cast<int64_t>(coefficient);
+      }
+      terms.emplace_back(problem.nodes.size(), 1);
+      problem.nodes.push_back(std::move(choice));
+      users.push_back(index);
+    }
+    if (users.size() > before) SetTerms(problem.nodes[index], terms, problem.nodes[index].constant);
+  }
+  if (!users.empty()) InsertNodes(problem, old_count, users);
+}
+
+}  // namespace takt

@@ -1,0 +1,423 @@
+#include "solver/presolve/lowering.h"
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+#include <utility>
+
+#include "solver/base/float_key.h"
+#include "solver/base/limits.h"
+#include "solver/presolve/cumuls.h"
+#include "solver/presolve/expression_lowering.h"
+#include "solver/presolve/transitions.h"
+#include "solver/problem/analysis.h"
+
+namespace takt {
+namespace {
+
+template <typename T, typename Field>
+std::vector<T> ToVector(const Field& field) {
+  return {field.begin(), field.end()};
+}
+
+Extent ExtentOf(const v1::Window& window) {
+  if (window.has_interval()) return {.interval = window.interval()};
+  return {.start = window.start(), .end = window.end()};
+}
+
+std::vector<Range> ZerosOf(const v1::StepFunction& function) {
+  std::vector<Range> zeros;
+  for (int i = -1; i < function.times_size(); ++i) {
+    if ((i < 0 ? function.initial_value() : function.values(i)) != 0) continue;
+    const int64_t from = i < 0 ? -kBeyondTime : function.times(i);
+    const int64_t to = i + 1 < function.times_size() ? function.times(i + 1) - 1 : kBeyondTime;
+    if (!zeros.empty() && zeros.back().max + 1 == from) {
+      zeros.back().max = to;
+    } else {
+      zeros.push_back({from, to});
+    }
+  }
+  return zeros;
+}
+
+Guide GuideOf(const v1::Model& model) {
+  Guide guide;
+  guide.integers.resize(model.integers_size());
+  guide.present.resize(model.intervals_size());
+  guide.starts.resize(model.intervals_size());
+  guide.ends.resize(model.intervals_size());
+  guide.sequences.resize(model.sequences_size());
+  for (const auto& value : model.starting_point().integers()) {
+    guide.integers[value.variable()] = std::clamp(value.value(), -kIntegerMax, kIntegerMax);
+  }
+  for (const auto& value : model.starting_point().intervals()) {
+    const auto time = [](int64_t at) { return std::clamp(at, -kIntervalMax, kIntervalMax); };
+    if (value.has_present()) guide.present[value.interval()] = value.present();
+    if (value.has_start()) guide.starts[value.interval()] = time(value.start());
+    if (value.has_end()) guide.ends[value.interval()] = time(value.end());
+  }
+  for (const auto& value : model.starting_point().sequences()) {
+    guide.sequences[value.sequence()] = ToVector<int>(value.intervals());
+  }
+  return guide;
+}
+
+class Lowering {
+ public:
+  Lowering(const v1::Model& model, bool share)
+      : model_(model),
+        members_(model),
+        nodes_(problem_, share),
+        expressions_(model, members_, nodes_, problem_),
+        limits_(model.cumuls_size()),
+        transitions_(model.sequences_size()) {}
+
+  Problem Run() {
+    AddConstants();
+    for (const auto& integer : model_.integers()) AddInteger(integer);
+    problem_.intervals.reserve(model_.intervals_size());
+    for (const auto& interval : model_.intervals()) AddInterval(interval);
+    for (const auto& sequence : model_.sequences()) AddSequence(sequence);
+    problem_.model_sequences = model_.sequences_size();
+    for (const auto& function : model_.state_functions()) {
+      problem_.states.push_back({{}, function.has_transitions() ? function.transitions() : kNone});
+    }
+    for (const auto& constraint : model_.constraints()) AddConstraint(constraint);
+    for (int cumul = 0; cumul < model_.cumuls_size(); ++cumul) AddCumul(cumul);
+    SetTransitions(transitions_, problem_);
+    for (const auto& objective : model_.objectives()) {
+      const int node = expressions_.NodeOf(objective.expression());
+      problem_.objective.push_back(objective.maximize() ? nodes_.Negate(node) : node);
+    }
+    for (const auto& phase : model_.phases()) AddPhase(phase);
+    if (model_.has_starting_point()) problem_.starting_point = GuideOf(model_);
+    return std::move(problem_);
+  }
+
+ private:
+  void AddConstants() {
+    for (const auto& function : model_.step_functions()) {
+      problem_.closed_times.push_back(ZerosOf(function));
+    }
+    for (const auto& function : model_.piecewise_functions()) {
+      auto& pieces = problem_.piecewise.emplace_back().pieces;
+      for (const auto& piece : function.pieces()) {
+        pieces.push_back({piece.x(), piece.y(), piece.slope()});
+      }
+    }
+    for (const auto& matrix : model_.matrices()) {
+      problem_.matrices.push_back({matrix.size(), ToVector<int64_t>(matrix.values())});
+      std::ranges::replace(problem_.matrices.back().values, kIntervalMax, kForbidden);
+    }
+  }
+
+  void AddInteger(const v1::IntegerVariable& variable) {
+    Integer& integer = problem_.integers.emplace_back();
+    const auto& domain = variable.domain();
+    if (domain.empty()) {
+      problem_.infeasible = true;
+      return;
+    }
+    integer.range = {domain[0], domain[domain.size() - 1]};
+    for (int i = 1; i + 1 < domain.size(); i += 2) {
+      if (domain[i] + 1 < domain[i + 1])
+        integer.holes.push_back({domain[i] + 1, domain[i + 1] - 1});
+    }
+  }
+
+  void AddInterval(const v1::IntervalVariable& v) {
+    Interval interval = {
+        .start = {v.start_min(), v.has_start_max() ? v.start_max() : kIntervalMax},
+        .end = {v.end_min(), v.has_end_max() ? v.end_max() : kIntervalMax},
+        .length = {v.length_min(), v.has_length_max() ? v.length_max() : kIntervalMax},
+        .size = {v.size_min(), v.has_size_max() ? v.size_max() : kIntervalMax},
+        .presence_leader = static_cast<int>(problem_.intervals.size()),
+        .presence = static_cast<Presence>(v.presence())};
+    if (v.has_intensity()) {
+      const int64_t granularity = v.granularity() == 0 ? kDefaultGranularity : v.granularity();
+      const auto [known, is_new] =
+          intensities_.try_emplace({v.intensity(), granularity}, problem_.intensities.size());
+      if (is_new) {
+        const v1::StepFunction& function = model_.step_functions(v.intensity());
+        problem_.intensities.emplace_back(function.initial_value(),
+                                          ToVector<int64_t>(function.times()),
+                                          ToVector<int64_t>(function.values()), granularity);
+      }
+      interval.intensity = known->second;
+    }
+    problem_.intervals.push_back(interval);
+    TightenInterval(problem_, interval.presence_leader);
+  }
+
+  void AddSequence(const v1::SequenceVariable& variable) {
+    Sequence& sequence = problem_.sequences.emplace_back();
+    sequence.members = ToVector<int>(variable.intervals());
+    sequence.types = ToVector<int>(variable.types());
+    if (sequence.types.empty()) {
+      sequence.types.resize(sequence.members.size());
+      std::iota(sequence.types.begin(), sequence.types.end(), 0);
+    }
+  }
+
+  void AddPhase(const v1::SearchPhase& phase) {
+    Phase& added = problem_.phases.emplace_back(
+        Phase{ToVector<int>(phase.integers()), ToVector<int>(phase.intervals())});
+    for (const int sequence : phase.sequences()) {
+      const std::vector<int>& members = problem_.sequences[sequence].members;
+      added.intervals.insert(added.intervals.end(), members.begin(), members.end());
+    }
+  }
+
+  void AddEquality(Point from, Point to, int64_t delay, int delay_node) {
+    problem_.precedences.push_back({from, to, delay, delay_node});
+    problem_.precedences.push_back(
+        {to, from, -delay, delay_node == kNone ? kNone : nodes_.Negate(delay_node)});
+  }
+
+  void AddPrecedence(const v1::Precedence& precedence) {
+    // The kinds stand in the order end-start, end-end, start-start, start-end, and then again.
+    const int points = precedence.kind() % 4;
+    const Point from = (points < 2 ? Point::End : Point::Start)(precedence.before());
+    const Point to = (points % 2 == 1 ? Point::End : Point::Start)(precedence.after());
+    const int delay_node = precedence.has_delay_expression()
+                               ? expressions_.NodeOf(precedence.delay_expression())
+                               : kNone;
+    if (precedence.kind() >= v1::Precedence::END_AT_START) {
+      AddEquality(from, to, precedence.delay(), delay_node);
+    } else {
+      problem_.precedences.push_back({from, to, precedence.delay(), delay_node});
+    }
+  }
+
+  void AddAlternative(const v1::Alternative& alternative) {
+    int cardinality = kNone;
+    if (alternative.has_cardinality()) {
+      cardinality = expressions_.NodeOf(alternative.cardinality());
+      if (nodes_[cardinality].range == Range{1, 1}) cardinality = kNone;
+    }
+    problem_.alternatives.push_back(
+        {alternative.interval(), ToVector<int>(alternative.options()), cardinality});
+  }
+
+  void AddNoOverlap(const v1::NoOverlap& no_overlap) {
+    if (!no_overlap.has_sequence()) {
+      problem_.sequences.emplace_back().members = ToVector<int>(no_overlap.intervals());
+      problem_.sequences.back().no_overlap = true;
+      return;
+    }
+    problem_.sequences[no_overlap.sequence()].no_overlap = true;
+    if (no_overlap.has_transitions()) {
+      transitions_[no_overlap.sequence()].push_back(
+          {no_overlap.transitions(), no_overlap.direct()});
+    }
+  }
+
+  void AddOrder(const v1::SequenceOrder& order) {
+    using Kind = Sequence::Order::Kind;
+    const auto kind = static_cast<Kind>(order.kind());
+    const int first = members_.Of(order.sequence(), order.interval());
+    Sequence& sequence = problem_.sequences[order.sequence()];
+    sequence.orders.push_back(
+        {kind, first,
+         kind >= Kind::kBefore ? members_.Of(order.sequence(), order.other()) : first});
+    sequence.needs_neighbours = sequence.needs_neighbours || kind == Kind::kPrevious;
+  }
+
+  void AddSameSequence(const v1::SameSequence& same) {
+    SameOrder order = {same.first(), same.second(), {}, {}};
+    Sequence& first = problem_.sequences[same.first()];
+    Sequence& second = problem_.sequences[same.second()];
+    first.paired = second.paired = true;
+    const bool listed = !same.first_intervals().empty();
+    for (int i = 0; i < (listed ? same.first_intervals_size() : std::ssize(first.members)); ++i) {
+      const int a = listed ? members_.Of(same.first(), same.first_intervals(i)) : i;
+      const int b = listed ? members_.Of(same.second(), same.second_intervals(i)) : i;
+      order.first_members.push_back(a);
+      order.second_members.push_back(b);
+      if (same.common_only()) continue;
+      problem_.implications.push_back({first.members[a], second.members[b]});
+      problem_.implications.push_back({second.members[b], first.members[a]});
+    }
+    problem_.same_orders.push_back(std::move(order));
+  }
+
+  void AddStateNeed(const v1::StateRequirement& requirement) {
+    using R = v1::StateRequirement;
+    StateResource& resource = problem_.states[requirement.function()];
+    const R::Kind kind = requirement.kind();
+    const bool holds = kind == R::ALWAYS_EQUAL || kind == R::ALWAYS_CONSTANT;
+    Range states = {
+        0, resource.matrix == kNone ? kIntegerMax : problem_.matrices[resource.matrix].size - 1};
+    if (kind == R::ALWAYS_EQUAL) states = {requirement.min(), requirement.min()};
+    if (kind == R::ALWAYS_IN) states = {requirement.min(), requirement.max()};
+    if (kind == R::ALWAYS_NO_STATE) states = {1, 0};
+    resource.needs.push_back({ExtentOf(requirement.window()), holds, states,
+                              holds && requirement.align_start(),
+                              holds && requirement.align_end()});
+  }
+
+  void AddCumulBound(const v1::CumulBound& bound) {
+    const Extent window =
+        bound.has_window() ? ExtentOf(bound.window()) : Extent{kNone, -kBeyondTime, kBeyondTime};
+    CumulLimits& limits = limits_[bound.cumul()];
+    limits.named = true;
+    if (bound.has_max())
+      limits.upper.push_back({window, AmountOf(expressions_.NodeOf(bound.max()))});
+    if (bound.has_min()) {
+      limits.lower.push_back({window, AmountOf(nodes_.Negate(expressions_.NodeOf(bound.min())))});
+    }
+  }
+
+  Amount AmountOf(int node) const {
+    return nodes_[node].range.IsPoint() ? Amount{nodes_[node].range.min} : Amount{0, node};
+  }
+
+  void AddCumul(int cumul) {
+    const CumulLimits& limits = limits_[cumul];
+    if (!limits.named) return;
+    Stock upper = {{}, limits.upper};
+    Stock lower = {{}, limits.lower};
+    for (const v1::CumulTerm& term : model_.cumuls(cumul).terms()) {
+      Stock::Change change = {{}, {}, {term.height()}, term.height() < 0};
+      const bool pulse = term.shape() == v1::CumulTerm::PULSE;
+      const bool at_end = term.shape() == v1::CumulTerm::STEP_AT_END;
+      if (term.has_interval()) {
+        change.extent.interval = term.interval();
+        if (!pulse) change.from = (at_end ? Point::End : Point::Start)(term.interval());
+      } else {
+        change.extent = {kNone, at_end ? term.end() : term.start(),
+                         pulse ? term.end() : kBeyondTime};
+      }
+      Stock::Change opposite = {change.extent, change.from, {-term.height()}, !change.negative};
+      if (term.has_height_expression()) {
+        const int height = expressions_.HeightOf(term);
+        (change.negative ? opposite : change).height = AmountOf(height);
+        (change.negative ? change : opposite).height = AmountOf(nodes_.Negate(height));
+      }
+      upper.changes.push_back(change);
+      if (!lower.limits.empty()) lower.changes.push_back(opposite);
+    }
+    AddStock(std::move(upper), problem_);
+    AddStock(std::move(lower), problem_);
+  }
+
+  void AddConstraint(const v1::Constraint& constraint) {
+    switch (constraint.kind_case()) {
+      case v1::Constraint::kHolds: {
+        const int node = nodes_.Truth(expressions_.NodeOf(constraint.holds()));
+        return problem_.required.push_back(node);
+      }
+      case v1::Constraint::kPrecedence:
+        return AddPrecedence(constraint.precedence());
+      case v1::Constraint::kSpan:
+        return problem_.spans.push_back(
+            {constraint.span().interval(), ToVector<int>(constraint.span().members())});
+      case v1::Constraint::kAlternative:
+        return AddAlternative(constraint.alternative());
+      case v1::Constraint::kSynchronize:
+        for (const int member : constraint.synchronize().members()) {
+          const int interval = constraint.synchronize().interval();
+          AddEquality(Point::Start(interval), Point::Start(member), 0, kNone);
+          AddEquality(Point::End(interval), Point::End(member), 0, kNone);
+        }
+        return;
+      case v1::Constraint::kNoOverlap:
+        return AddNoOverlap(constraint.no_overlap());
+      case v1::Constraint::kSequenceOrder:
+        return AddOrder(constraint.sequence_order());
+      case v1::Constraint::kSameSequence:
+        return AddSameSequence(constraint.same_sequence());
+      case v1::Constraint::kForbid:
+        return problem_.calendars.push_back(
+            {static_cast<Calendar::Kind>(constraint.forbid().kind()),
+             constraint.forbid().interval(), constraint.forbid().function()});
+      case v1::Constraint::kCumulBound:
+        return AddCumulBound(constraint.cumul_bound());
+      case v1::Constraint::kState:
+        return AddStateNeed(constraint.state());
+      case v1::Constraint::KIND_NOT_SET:
+        return;
+    }
+  }
+
+  struct CumulLimits {
+    bool named = false;
+    std::vector<Stock::Limit> upper;
+    std::vector<Stock::Limit> lower;  // As upper limits on minus the function.
+  };
+
+  const v1::Model& model_;
+  Problem problem_;
+  MemberIndex members_;
+  NodeFactory nodes_;
+  ExpressionLowering expressions_;
+  std::vector<CumulLimits> limits_;
+  std::vector<std::vector<TransitionRule>> transitions_;
+  std::map<std::pair<int, int64_t>, int> intensities_;
+};
+
+}  // namespace
+
+Problem Lower(const v1::Model& model, bool share) { return Lowering(model, share).Run(); }
+
+CostScale::CostScale(const v1::Model& model, const Problem& problem) {
+  for (int level = 0; level < model.objectives_size(); ++level) {
+    levels_.push_back(
+        {model.objectives(level).maximize(), problem.nodes[problem.objective[level]].is_float});
+  }
+}
+
+double CostScale::ToModel(int level, int64_t cost) const {
+  const int64_t value = levels_[level].maximize ? -cost : cost;
+  return levels_[level].is_float ? FloatOfKey(value) : static_cast<double>(value);
+}
+
+int64_t CostScale::FromModel(int level, double value) const {
+  const int64_t cost = levels_[level].is_float ? FloatKey(value) : static_cast<int64_t>(value);
+  return levels_[level].maximize ? -cost : cost;
+}
+
+void WriteSolution(const Assignment& assignment, const CostScale& scale, v1::Solution& solution) {
+  for (int level = 0; level < std::ssize(assignment.cost); ++level) {
+    solution.add_objective(scale.ToModel(level, assignment.cost[level]));
+  }
+  solution.mutable_integers()->Add(assignment.integers.begin(), assignment.integers.end());
+  solution.mutable_present()->Add(assignment.present.begin(), assignment.present.end());
+  solution.mutable_starts()->Add(assignment.starts.begin(), assignment.starts.end());
+  solution.mutable_ends()->Add(assignment.ends.begin(), assignment.ends.end());
+  for (const std::vector<int>& order : assignment.sequences) {
+    solution.add_sequences()->mutable_intervals()->Add(order.begin(), order.end());
+  }
+  for (const std::vector<Segment>& segments : assignment.states) {
+    v1::Solution::States& states = *solution.add_states();
+    for (const Segment& segment : segments) {
+      v1::Solution::Segment& added = *states.add_segments();
+      added.set_start(segment.start);
+      added.set_end(segment.end);
+      added.set_state(segment.state);
+    }
+  }
+}
+
+Assignment ReadSolution(const v1::Solution& solution, const CostScale& scale) {
+  Assignment assignment;
+  for (int level = 0; level < solution.objective_size(); ++level) {
+    assignment.cost.push_back(scale.FromModel(level, solution.objective(level)));
+  }
+  assignment.integers = ToVector<int64_t>(solution.integers());
+  assignment.present = ToVector<uint8_t>(solution.present());
+  assignment.starts = ToVector<int64_t>(solution.starts());
+  assignment.ends = ToVector<int64_t>(solution.ends());
+  for (const auto& sequence : solution.sequences()) {
+    assignment.sequences.push_back(ToVector<int>(sequence.intervals()));
+  }
+  for (const auto& states : solution.states()) {
+    std::vector<Segment>& segments = assignment.states.emplace_back();
+    for (const auto& segment : states.segments()) {
+      segments.push_back({segment.start(), segment.end(), segment.state()});
+    }
+  }
+  return assignment;
+}
+
+}  // namespace takt

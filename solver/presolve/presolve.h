@@ -1,0 +1,17 @@
+// From a model to the Problem that the lanes search.
+
+#ifndef TAKT_SOLVER_PRESOLVE_PRESOLVE_H_
+#define TAKT_SOLVER_PRESOLVE_PRESOLVE_H_
+
+#include "solver/problem/problem.h"
+#include "takt/v1/model.pb.h"
+
+namespace takt {
+
+// `model` is valid. The problem has its optimum, and each of its solutions is one of the model.
+// With `rewrite` false, only the steps that the engine needs are taken.
+Problem Presolve(const v1::Model& model, bool rewrite);
+
+}  // namespace takt
+
+#endif  // TAKT_SOLVER_PRESOLVE_PRESOLVE_H_

@@ -1,0 +1,84 @@
+#include "solver/presolve/transitions.h"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+namespace takt {
+namespace {
+
+// Shortest paths take cubic time.
+constexpr int kLargestClosure = 700;
+
+class Matrices {
+ public:
+  explicit Matrices(std::vector<Matrix>& matrices) : matrices_(matrices) {}
+
+  // The greater of two matrices in each cell.
+  int Max(int first, int second) {
+    if (first == kNone || first == second) return second;
+    if (second == kNone) return first;
+    Matrix max = {std::min(matrices_[first].size, matrices_[second].size), {}};
+    for (int i = 0; i < max.size; ++i) {
+      for (int j = 0; j < max.size; ++j) {
+        max.values.push_back(std::max(matrices_[first].At(i, j), matrices_[second].At(i, j)));
+      }
+    }
+    return Add(std::move(max));
+  }
+
+  // The shortest paths: `matrix` itself if it obeys the triangle inequality, kNone if too large.
+  int Closure(int matrix) {
+    if (matrix == kNone || matrices_[matrix].size > kLargestClosure) return kNone;
+    const auto [known, is_new] = closures_.try_emplace(matrix, matrix);
+    if (!is_new) return known->second;
+    Matrix paths = matrices_[matrix];
+    const auto size = static_cast<size_t>(paths.size);
+    for (size_t via = 0; via < size; ++via) {
+      const int64_t* onward = &paths.values[via * size];
+      for (size_t from = 0; from < size; ++from) {
+        int64_t* row = &paths.values[from * size];
+        const int64_t first_leg = row[via];
+        for (size_t to = 0; to < size; ++to) row[to] = std::min(row[to], first_leg + onward[to]);
+      }
+    }
+    if (paths.values != matrices_[matrix].values) {
+      known->second = Add(std::move(paths));
+      closures_[known->second] = known->second;
+    }
+    return known->second;
+  }
+
+ private:
+  int Add(Matrix matrix) {
+    matrices_.push_back(std::move(matrix));
+    return static_cast<int>(matrices_.size()) - 1;
+  }
+
+  std::vector<Matrix>& matrices_;
+  std::map<int, int> closures_;
+};
+
+}  // namespace
+
+void SetTransitions(const std::vector<std::vector<TransitionRule>>& rules, Problem& problem) {
+  Matrices matrices(problem.matrices);
+  for (size_t i = 0; i < rules.size(); ++i) {
+    Sequence& sequence = problem.sequences[i];
+    int pairs = kNone;
+    int neighbours = kNone;
+    for (const auto [matrix, direct] : rules[i]) {
+      int& all = direct ? neighbours : pairs;
+      all = matrices.Max(all, matrix);
+    }
+    const int paths = matrices.Closure(neighbours);
+    sequence.pair_matrix = matrices.Max(pairs, paths);
+    sequence.triangular = matrices.Closure(sequence.pair_matrix) == sequence.pair_matrix;
+    if (paths != neighbours) {
+      sequence.neighbour_matrix = neighbours;
+      sequence.needs_neighbours = true;
+    }
+  }
+}
+
+}  // namespace takt

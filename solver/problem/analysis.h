@@ -1,0 +1,29 @@
+// What can be known of a Problem's variables and nodes without search.
+
+#ifndef TAKT_SOLVER_PROBLEM_ANALYSIS_H_
+#define TAKT_SOLVER_PROBLEM_ANALYSIS_H_
+
+#include "solver/problem/problem.h"
+
+namespace takt {
+
+// Makes the ranges of an interval agree with each other. If they leave no value, it is absent.
+void TightenInterval(Problem& problem, int index);
+
+// Sets the range of a node and whether it is total, from the ranges of what it reads.
+// A node that is never defined gets the range [0, 0] and makes the problem infeasible.
+void AnalyzeNode(Problem& problem, Node& node);
+
+// Which values of argument `position` keep `node` harmless.
+Node::Polarity PolarityOfArgument(const Problem& problem, const Node& node, Node::Polarity polarity,
+                                  int position);
+
+// Analyzes every node, sets its polarity, and deletes those that nothing needs.
+void AnalyzeNodes(Problem& problem);
+
+// Whether starting or ending earlier never harms the objective or a required node.
+bool IsRegular(const Problem& problem);
+
+}  // namespace takt
+
+#endif  // TAKT_SOLVER_PROBLEM_ANALYSIS_H_

@@ -1,0 +1,44 @@
+// The value of every node of a problem in one of its solutions.
+
+#ifndef TAKT_SOLVER_PROBLEM_EVALUATOR_H_
+#define TAKT_SOLVER_PROBLEM_EVALUATOR_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "solver/problem/assignment.h"
+
+namespace takt {
+
+class Evaluator {
+ public:
+  Evaluator(const Problem& problem, const Assignment& assignment);
+
+  const std::vector<int64_t>& values() const { return values_; }
+
+  // Gives a node another value, and evaluates the nodes `above` it again, in that order.
+  void Suppose(int node, int64_t value, const std::vector<int>& above);
+
+ private:
+  struct Neighbours {
+    int previous = kNone;
+    int next = kNone;
+  };
+
+  bool IsPresent(int interval) const { return assignment_.present[interval] != 0; }
+  int64_t AttributeOf(int interval, Attribute attribute) const;
+  int64_t OfNeighbour(const Node& node);
+  int64_t OfLinear(const Node& node) const;
+  int64_t OfFloatSum(const Node& node) const;
+  int64_t OfChosenOption(const Node& node) const;
+  int64_t ValueOf(const Node& node);
+
+  const Problem& problem_;
+  const Assignment& assignment_;
+  std::vector<int64_t> values_;
+  std::vector<std::vector<Neighbours>> neighbours_;
+};
+
+}  // namespace takt
+
+#endif  // TAKT_SOLVER_PROBLEM_EVALUATOR_H_

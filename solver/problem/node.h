@@ -1,0 +1,86 @@
+// One node of a presolved expression.
+//
+// The value of a float node is its key (see float_key.h), so all values, ranges and comparisons
+// are of integers. The arguments of kMin, kMax and comparisons, and the items of kElement, are of
+// one type.
+
+#ifndef TAKT_SOLVER_PROBLEM_NODE_H_
+#define TAKT_SOLVER_PROBLEM_NODE_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "solver/base/range.h"
+
+namespace takt {
+
+enum class Attribute : uint8_t { kStart, kEnd, kLength, kSize, kType };
+
+struct Piecewise {
+  struct Piece {
+    double x;
+    double y;
+    double slope;
+  };
+  std::vector<Piece> pieces;
+};
+
+struct Node {
+  enum class Op : uint8_t {
+    kConstant,   // `constant`
+    kVariable,   // The integer `index`.
+    kPresence,   // Of the interval `index`.
+    kAttribute,  // `attribute` of the interval `index`; `constant` if absent.
+    kEval,       // The piecewise `function` of that attribute; `constant` if absent.
+    kNext,       // `attribute` of the successor of member `index` of the sequence `function`;
+                 // `boundary` if there is none, `constant` if the member is absent.
+    kPrevious,
+    kOneOf,       // The coefficient of the present option of the alternative `index`, or 0.
+    kLinear,      // `constant` + the sum of coefficients times arguments.
+    kAtMostZero,  // Whether that sum is at most 0.
+    kIsZero,      // Whether that sum is 0.
+    kOr,          // Of Booleans. The other connectives are made of it and of kLinear.
+    kMin,
+    kMax,
+    kElement,  // The first argument selects among the others.
+    kFloatSum,
+    kFloatNegate,
+    // Functions of one or two arguments; see Image.
+    kToFloat,
+    kProduct,
+    kDivide,
+    kIntegerDivide,
+    kModulo,
+    kExp,
+    kLog,
+    kPower,
+    kFloor,
+    kPiecewise,
+  };
+  // Which values can do no harm to the constraints and the objective above a node.
+  enum Polarity : uint8_t { kUnused = 0, kLow = 1, kHigh = 2, kExact = kLow | kHigh };
+
+  Op op = Op::kConstant;
+  bool is_float = false;
+  Attribute attribute = Attribute::kStart;
+  int index = 0;
+  int function = 0;
+  int64_t constant = 0;
+  int64_t boundary = 0;
+  std::vector<int> arguments = {};
+  std::vector<int64_t> coefficients = {};
+
+  // Found by analysis.
+  Range range = {};
+  bool total = true;  // It is defined whenever its arguments are.
+  Polarity polarity = kExact;
+
+  bool IsLinear() const { return op == Op::kLinear || IsComparison(); }
+  bool IsComparison() const { return op == Op::kAtMostZero || op == Op::kIsZero; }
+  bool IsFunction() const { return op >= Op::kToFloat; }
+  bool IsBoolean() const { return !is_float && range.min >= 0 && range.max <= 1; }
+};
+
+}  // namespace takt
+
+#endif  // TAKT_SOLVER_PROBLEM_NODE_H_

@@ -1,0 +1,85 @@
+#include "solver/propagators/linear.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace takt {
+namespace {
+
+// Other payloads name the term that was bounded.
+constexpr int32_t kViolated = -1;
+
+}  // namespace
+
+Linear::Linear(std::vector<Weighted> terms, Wide bound, Lit enforcement, const Domains& domains)
+    : terms_(std::move(terms)), bound_(bound), enforcement_(enforcement) {
+  for (const Weighted& term : terms_) {
+    const bool scoped = domains.Presence(term.var) == enforcement;
+    scoped_.push_back(scoped ? 1 : 0);
+    any_scoped_ = any_scoped_ || scoped;
+  }
+}
+
+void Linear::Subscribe(Subscriptions& subscriptions) const {
+  for (const Weighted& term : terms_) subscriptions.OnMin({term.var});
+  subscriptions.OnTrue(enforcement_);
+}
+
+bool Linear::Propagate(Domains& domains, Work& work) {
+  if (domains.IsFalse(enforcement_)) return true;
+  work.Add(3 * std::ssize(terms_));
+  Wide slack = bound_;
+  Wide widest = 0;
+  for (const auto& [var, coefficient] : terms_) {
+    const Value min = domains.Min(var);
+    slack -= Wide{coefficient} * min;
+    widest = std::max(widest, Wide{coefficient} * (domains.Max(var) - min));
+  }
+  if (slack < 0) return domains.Set(~enforcement_, Because(kViolated));
+  const bool enforced = domains.IsTrue(enforcement_);
+  if (widest <= slack || (!enforced && !any_scoped_)) return true;
+  work.Add(3 * std::ssize(terms_));
+  for (int i = 0; i < std::ssize(terms_); ++i) {
+    const auto [var, coefficient] = terms_[i];
+    const Value min = domains.Min(var);
+    if (Wide{coefficient} * (domains.Max(var) - min) <= slack) continue;
+    if (!enforced && scoped_[i] == 0) continue;
+    const Value max = min + static_cast<Value>(coefficient == 1 ? slack : slack / coefficient);
+    if (!domains.Set(Term{var}.AtMost(max), Because(i))) return false;
+  }
+  return true;
+}
+
+void Linear::Explain(Lit lit, int32_t payload, const Past& past, std::vector<Lit>& out) {
+  Wide excess = -bound_ - 1;
+  if (payload != kViolated) {
+    excess += Wide{terms_[payload].coefficient} * (~lit).value;
+    if (scoped_[payload] == 0) out.push_back(enforcement_);
+  }
+  const size_t begin = out.size();
+  for (int i = 0; i < std::ssize(terms_); ++i) {
+    if (i == payload) continue;
+    out.push_back(past.MinLit({terms_[i].var}));
+    excess += Wide{terms_[i].coefficient} * out.back().value;
+  }
+  // Dropping a literal is worth more than weakening one, so that comes first.
+  const Past root = past.Root();
+  size_t kept = begin;
+  size_t next = begin;
+  Value last_coefficient = 0;
+  for (int i = 0; i < std::ssize(terms_); ++i) {
+    if (i == payload) continue;
+    const Lit bound = out[next++];
+    const Wide gain = Wide{terms_[i].coefficient} * (bound.value - root.Min(bound.var));
+    if (gain <= excess) {
+      excess -= gain;
+    } else {
+      out[kept++] = bound;
+      last_coefficient = terms_[i].coefficient;
+    }
+  }
+  out.resize(kept);
+  if (last_coefficient > 0) out.back().value -= static_cast<Value>(excess / last_coefficient);
+}
+
+}  // namespace takt

@@ -1,0 +1,43 @@
+// enforcement => sum of coefficient * variable <= bound.
+//
+// Rule: a term may exceed its least value by no more than the slack of the least sum.
+// Explanation: the lower bounds of the other terms, dropped or weakened as far as the slack of
+// the inference allows. Cost: O(n), in 128 bits.
+
+#ifndef TAKT_SOLVER_PROPAGATORS_LINEAR_H_
+#define TAKT_SOLVER_PROPAGATORS_LINEAR_H_
+
+#include <vector>
+
+#include "solver/engine/propagator.h"
+
+namespace takt {
+
+using Wide = __int128_t;
+
+struct Weighted {
+  VarId var;
+  Value coefficient = 1;
+};
+
+class Linear : public Propagator {
+ public:
+  // Coefficients are positive, and variables differ. Each is present if `enforcement` holds.
+  Linear(std::vector<Weighted> terms, Wide bound, Lit enforcement, const Domains& domains);
+
+  void Subscribe(Subscriptions& subscriptions) const override;
+  bool Propagate(Domains& domains, Work& work) override;
+  void Explain(Lit lit, int32_t payload, const Past& past, std::vector<Lit>& out) override;
+
+ private:
+  std::vector<Weighted> terms_;
+  // The term is present only under the enforcement, so it can be bounded before that is known.
+  std::vector<uint8_t> scoped_;
+  bool any_scoped_ = false;
+  Wide bound_;
+  Lit enforcement_;
+};
+
+}  // namespace takt
+
+#endif  // TAKT_SOLVER_PROPAGATORS_LINEAR_H_

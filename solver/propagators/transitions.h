@@ -1,0 +1,41 @@
+// Transition times between all pairs on a machine that is too large for ordering literals.
+//
+// Rule: if one task cannot precede another, it follows it by the transition time.
+// Explanation: the two bounds that rule out the other order, and the predecessor's end.
+// Cost: O(n) for each task that changed.
+
+#ifndef TAKT_SOLVER_PROPAGATORS_TRANSITIONS_H_
+#define TAKT_SOLVER_PROPAGATORS_TRANSITIONS_H_
+
+#include <functional>
+#include <vector>
+
+#include "solver/propagators/task.h"
+
+namespace takt {
+
+class Transitions : public Propagator {
+ public:
+  // The least time from the end of one task to the start of another that follows it.
+  using Delay = std::function<Value(int, int)>;
+
+  Transitions(std::vector<Task> tasks, Delay delay);
+
+  Cost cost() const override { return Cost::kSweep; }
+  void Subscribe(Subscriptions& subscriptions) const override;
+  void Notify(int tag) override;
+  bool Propagate(Domains& domains, Work& work) override;
+  void Explain(Lit lit, int32_t payload, const Past& past, std::vector<Lit>& out) override;
+
+ private:
+  bool Order(int first, int second, Domains& domains);
+
+  std::vector<Task> tasks_;
+  Delay delay_;
+  std::vector<int> changed_;
+  std::vector<uint8_t> is_changed_;
+};
+
+}  // namespace takt
+
+#endif  // TAKT_SOLVER_PROPAGATORS_TRANSITIONS_H_

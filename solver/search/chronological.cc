@@ -1,0 +1,212 @@
+#include "solver/search/chronological.h"
+
+#include <algorithm>
+#include <functional>
+#include <numeric>
+
+namespace takt {
+namespace {
+
+// After this many values in a row were refuted one by one, a variable is halved instead.
+constexpr int kMostSingleSteps = 8;
+
+}  // namespace
+
+ChronologicalBrancher::ChronologicalBrancher(Instance& instance, Random& random)
+    : instance_(instance),
+      domains_(instance.engine.domains()),
+      random_(random),
+      alternative_of_(instance.intervals.size(), kNone),
+      prefers_absent_(instance.intervals.size(), 0),
+      jitters_(instance.intervals.size(), 0),
+      attempts_(domains_.variables()) {
+  const Problem& problem = instance.problem;
+  const int last_phase = static_cast<int>(problem.phases.size());
+  phases_.assign(instance.intervals.size(), last_phase);
+  std::vector<int> integer_phases(instance.integers.size(), last_phase + 1);
+  for (int phase = last_phase - 1; phase >= 0; --phase) {
+    for (const int interval : problem.phases[phase].intervals) phases_[interval] = phase;
+    for (const int integer : problem.phases[phase].integers) integer_phases[integer] = phase;
+  }
+  // Starting a span says little, and its members will.
+  for (const Group& span : problem.spans) {
+    if (phases_[span.interval] == last_phase &&
+        instance.intervals[span.interval].presence == kTrue) {
+      phases_[span.interval] = last_phase + 1;
+    }
+  }
+  for (int a = 0; a < std::ssize(problem.alternatives); ++a) {
+    for (const int option : problem.alternatives[a].members) alternative_of_[option] = a;
+  }
+  for (int a = 0; a < std::ssize(problem.alternatives); ++a) {
+    alternative_of_[problem.alternatives[a].interval] = a;
+  }
+  std::vector<uint8_t> prefers_high(instance.integers.size(), 0);
+  for (const Node& node : problem.nodes) {
+    if (node.op == Node::Op::kPresence) prefers_absent_[node.index] = node.polarity == Node::kLow;
+    if (node.op == Node::Op::kVariable) prefers_high[node.index] = node.polarity == Node::kHigh;
+  }
+  for (const auto& [lit, sequence, first, second] : instance.successions) {
+    const std::vector<int>& members = problem.sequences[sequence].members;
+    links_.Add(members[second], {lit, members[first]});
+  }
+  links_.Build(static_cast<int>(instance.intervals.size()));
+
+  for (const Task& task : instance.intervals) {
+    if (task.end.var != task.start.var) others_.push_back({task.end, last_phase + 1, true});
+  }
+  for (size_t i = 0; i < instance.integers.size(); ++i) {
+    const Term term = instance.integers[i];
+    others_.push_back({prefers_high[i] != 0 ? -term : term, integer_phases[i], false});
+  }
+  std::ranges::stable_sort(others_, {}, &Other::phase);
+  instance.engine.work().Add(20 * std::ssize(instance.intervals) + 3 * domains_.variables());
+}
+
+void ChronologicalBrancher::SetStyle(Style style) {
+  style_ = style;
+  backtracks_ = -1;
+  for (size_t i = 0; i < jitters_.size(); ++i) {
+    const Task& task = instance_.intervals[i];
+    const Value window = std::min(domains_.Max(task.start) - domains_.Min(task.start),
+                                  8 * (domains_.Min(task.length) + 1));
+    jitters_[i] =
+        static_cast<Value>(style.noise * random_.Fraction() * static_cast<double>(window));
+  }
+}
+
+std::optional<Value> ChronologicalBrancher::TargetOf(Term term, const Targets& targets) const {
+  if (targets.empty() || !targets[term.var.variable()]) return std::nullopt;
+  const Value target = *targets[term.var.variable()];
+  const Value value = term.var.negated() ? -target : target;
+  return std::max(domains_.Min(term.var), std::min(value, domains_.Max(term.var))) + term.offset;
+}
+
+bool ChronologicalBrancher::IsPlaced(int interval) const {
+  const Task& task = instance_.intervals[interval];
+  return domains_.IsFalse(task.presence) ||
+         (domains_.IsTrue(task.presence) && domains_.IsFixed(task.start.var));
+}
+
+ChronologicalBrancher::Rank ChronologicalBrancher::RankOf(int interval,
+                                                          const Targets& targets) const {
+  const Term start = instance_.intervals[interval].start;
+  const std::optional<Value> target = style_.aim_times ? TargetOf(start, targets) : std::nullopt;
+  return {phases_[interval], target.value_or(domains_.Min(start)) + jitters_[interval] / 8,
+          domains_.Max(start) + jitters_[interval], interval};
+}
+
+void ChronologicalBrancher::Restart(const Targets& targets) {
+  backtracks_ = domains_.backtracks();
+  heap_.clear();
+  for (int interval = 0; interval < std::ssize(phases_); ++interval) {
+    if (!IsPlaced(interval)) heap_.push_back(RankOf(interval, targets));
+  }
+  std::ranges::make_heap(heap_, std::greater());
+  next_other_ = 0;
+  next_variable_ = 0;
+  instance_.engine.work().Add(4 * std::ssize(phases_) + 20 * std::ssize(heap_));
+}
+
+std::optional<Lit> ChronologicalBrancher::NextInterval(const Targets& targets, int last_phase) {
+  while (!heap_.empty() && std::get<0>(heap_[0]) <= last_phase) {
+    instance_.engine.work().Add(60);
+    const int interval = std::get<3>(heap_[0]);
+    const bool placed = IsPlaced(interval);
+    const Rank rank = placed ? Rank{} : RankOf(interval, targets);
+    if (!placed && rank <= heap_[0]) return Place(interval, targets);
+    std::ranges::pop_heap(heap_, std::greater());
+    if (placed) {
+      heap_.pop_back();
+    } else {
+      heap_.back() = rank;
+      std::ranges::push_heap(heap_, std::greater());
+    }
+  }
+  return std::nullopt;
+}
+
+// The open option that the targets name, or else the one that can end first.
+std::optional<Lit> ChronologicalBrancher::ChooseOption(int alternative, const Targets& targets) {
+  const Group& group = instance_.problem.alternatives[alternative];
+  std::optional<Lit> best;
+  double best_end = 0;
+  instance_.engine.work().Add(6 * std::ssize(group.members));
+  for (const int member : group.members) {
+    const Task& option = instance_.intervals[member];
+    if (domains_.IsSettled(option.presence)) continue;
+    if (TargetOf({option.presence.var}, targets) == 1) return option.presence;
+    const double end = static_cast<double>(domains_.Min(option.end)) +
+                       2 * style_.noise * random_.Fraction() *
+                           static_cast<double>(domains_.Min(option.length) + 1);
+    if (!best || end < best_end) std::tie(best, best_end) = std::pair(option.presence, end);
+  }
+  return best;
+}
+
+// The open link that the targets name, or else the one from the last interval placed.
+std::optional<Lit> ChronologicalBrancher::ChoosePredecessor(int interval,
+                                                            const Targets& targets) const {
+  std::optional<Lit> best;
+  Value best_start = 0;
+  instance_.engine.work().Add(4 * std::ssize(links_[interval]));
+  for (const auto& [lit, from] : links_[interval]) {
+    if (domains_.IsSettled(lit)) continue;
+    if (TargetOf({lit.var}, targets) == 1) return lit;
+    const Value start = domains_.Min(instance_.intervals[from].start);
+    if (IsPlaced(from) && (!best || start > best_start)) {
+      std::tie(best, best_start) = std::pair(lit, start);
+    }
+  }
+  return best;
+}
+
+Lit ChronologicalBrancher::Place(int interval, const Targets& targets) {
+  const Task& task = instance_.intervals[interval];
+  const auto decide_presence = [&](int i) {
+    const Lit presence = instance_.intervals[i].presence;
+    const Value present = TargetOf({presence.var}, targets).value_or(1 - prefers_absent_[i]);
+    return present == 1 ? presence : ~presence;
+  };
+  if (const int alternative = alternative_of_[interval]; alternative != kNone) {
+    const int whole = instance_.problem.alternatives[alternative].interval;
+    if (!domains_.IsSettled(instance_.intervals[whole].presence)) return decide_presence(whole);
+    if (const std::optional<Lit> option = ChooseOption(alternative, targets)) return *option;
+  }
+  if (!domains_.IsTrue(task.presence)) return decide_presence(interval);
+  if (const std::optional<Lit> link = ChoosePredecessor(interval, targets)) return *link;
+  return Fix(task.start, style_.aim_times ? TargetOf(task.start, targets) : std::nullopt);
+}
+
+Lit ChronologicalBrancher::Fix(Term term, std::optional<Value> target) {
+  const Value min = domains_.Min(term);
+  if (target && *target > min) return term.AtLeast(*target);
+  Attempts& attempts = attempts_[term.var.variable()];
+  if (attempts.refuted >= kMostSingleSteps) {
+    return term.AtMost(std::midpoint(min, domains_.Max(term)));
+  }
+  if (min != attempts.last) attempts = {min, min - 1 == attempts.last ? attempts.refuted + 1 : 0};
+  return term.AtMost(min);
+}
+
+std::optional<Lit> ChronologicalBrancher::Next(const Targets& targets) {
+  if (backtracks_ != domains_.backtracks()) Restart(targets);
+  const auto is_open = [this](VarId var) {
+    instance_.engine.work().Add(2);
+    return !domains_.IsFixed(var) && !domains_.IsAbsent(var);
+  };
+  for (; next_other_ < others_.size(); ++next_other_) {
+    const auto [term, phase, is_time] = others_[next_other_];
+    if (!is_open(term.var)) continue;
+    if (const std::optional<Lit> decision = NextInterval(targets, phase)) return decision;
+    return Fix(term, !is_time || style_.aim_times ? TargetOf(term, targets) : std::nullopt);
+  }
+  if (const std::optional<Lit> decision = NextInterval(targets, INT32_MAX)) return decision;
+  for (; next_variable_ < domains_.variables(); ++next_variable_) {
+    const Term term = {VarId::OfVariable(next_variable_)};
+    if (is_open(term.var)) return Fix(term, TargetOf(term, targets));
+  }
+  return std::nullopt;
+}
+
+}  // namespace takt

@@ -1,0 +1,88 @@
+// Branching from left to right in time, and then on whatever is still open.
+//
+// It takes the interval that can start first, decides its presence, its option and its
+// predecessor, and starts it. Ends, integers and the encoding's own variables follow. Every search
+// ends with this, so that a solution has all variables fixed.
+
+#ifndef TAKT_SOLVER_SEARCH_CHRONOLOGICAL_H_
+#define TAKT_SOLVER_SEARCH_CHRONOLOGICAL_H_
+
+#include <cstdint>
+#include <optional>
+#include <tuple>
+#include <vector>
+
+#include "solver/base/flat_lists.h"
+#include "solver/base/random.h"
+#include "solver/compile/instance.h"
+
+namespace takt {
+
+class ChronologicalBrancher {
+ public:
+  struct Style {
+    // Place intervals at their target times, and not as early as they can be.
+    bool aim_times = false;
+    // How much chance there is in the choice of intervals and options, from 0 to 1.
+    double noise = 0;
+  };
+
+  ChronologicalBrancher(Instance& instance, Random& random);
+
+  void SetStyle(Style style);
+
+  // Nothing if every variable is fixed or absent.
+  std::optional<Lit> Next(const Targets& targets);
+
+  // The two halves of Next for one interval. The rank is least for the one to take first.
+  using Rank = std::tuple<int, Value, Value, int>;
+  bool IsPlaced(int interval) const;
+  Rank RankOf(int interval, const Targets& targets) const;
+  Lit Place(int interval, const Targets& targets);
+
+ private:
+  struct Link {
+    Lit lit;
+    int from;
+  };
+
+  void Restart(const Targets& targets);
+  std::optional<Lit> NextInterval(const Targets& targets, int last_phase);
+  std::optional<Lit> ChooseOption(int alternative, const Targets& targets);
+  std::optional<Lit> ChoosePredecessor(int interval, const Targets& targets) const;
+  std::optional<Value> TargetOf(Term term, const Targets& targets) const;
+  Lit Fix(Term term, std::optional<Value> target);
+
+  Instance& instance_;
+  const Domains& domains_;
+  Random& random_;
+  Style style_;
+
+  std::vector<int> phases_;
+  std::vector<int> alternative_of_;  // Of which the interval is the whole, or else an option.
+  std::vector<uint8_t> prefers_absent_;
+  FlatLists<Link> links_;
+  std::vector<Value> jitters_;
+  // What to fix after the starts of each phase, in this order.
+  struct Other {
+    Term term;
+    int phase;
+    bool is_time;
+  };
+  std::vector<Other> others_;
+
+  int64_t backtracks_ = -1;
+  std::vector<Rank> heap_;
+  size_t next_other_ = 0;
+  int next_variable_ = 0;
+  // How often a variable's first value was refuted, and which that was.
+  struct Attempts {
+    Value last = 0;
+    int refuted = 0;
+  };
+  std::vector<Attempts> attempts_;
+};
+
+}  // namespace takt
+
+#endif  // TAKT_SOLVER_SEARCH_CHRONOLOGICAL_H_

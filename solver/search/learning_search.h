@@ -1,0 +1,100 @@
+// Conflict-driven search: decide, propagate, learn, jump back, restart. It is complete, and it
+// can pause anywhere and go on later.
+
+#ifndef TAKT_SOLVER_SEARCH_LEARNING_SEARCH_H_
+#define TAKT_SOLVER_SEARCH_LEARNING_SEARCH_H_
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "solver/base/random.h"
+#include "solver/compile/instance.h"
+#include "solver/search/activity.h"
+#include "solver/search/chronological.h"
+
+namespace takt {
+
+enum class SearchResult {
+  kSolution,   // The engine holds one.
+  kExhausted,  // The engine admits no solution.
+  kPaused,     // The work or the conflicts allowed are spent.
+};
+
+// Sees what a search learns.
+class LearningObserver {
+ public:
+  virtual ~LearningObserver() = default;
+  virtual void OnLearned(const LearnedClause& clause) = 0;
+};
+
+class LearningSearch {
+ public:
+  struct Options {
+    // The search is chronological for this many conflicts, and follows activity afterwards.
+    int64_t chronological_conflicts = 1;
+    ChronologicalBrancher::Style style = {};
+    int64_t first_restart = 100;
+    double restart_growth = 1.1;
+  };
+  // What a checkpoint keeps, apart from the engine's clauses and facts.
+  struct Memory {
+    std::vector<ActivityBrancher::Score> scores;
+    double restart_length = 0;
+    int64_t clause_limit = 0;
+
+    void Transfer(auto& archive) { archive(scores, restart_length, clause_limit); }
+  };
+
+  LearningSearch(Instance& instance, Random& random, const Options& options);
+
+  void Aim(Targets targets) { targets_ = std::move(targets); }
+
+  // Stops at the next solution, or when the conflicts so far reach `conflict_limit`.
+  SearchResult Run(int64_t conflict_limit = INT64_MAX);
+
+  // Goes back to the root, where facts and clauses may be added.
+  void Restart();
+
+  // Restarts, and from now on admits only solutions that cost less. While they come easily and
+  // each gains little, the search asks for ever larger gains first.
+  void Improve(const Cost& cost);
+
+  // Is chronological again for some conflicts, in another style.
+  void Dive(int64_t conflicts, ChronologicalBrancher::Style style);
+
+  int64_t conflicts() const { return conflicts_; }
+  void set_observer(LearningObserver* observer) { observer_ = observer; }
+
+  Memory Remember() const;
+  void Recall(Memory memory);
+
+ private:
+  void Prepare();
+  bool HandleConflict();
+  std::optional<Lit> Probe() const;
+  std::optional<Lit> NextDecision();
+
+  Instance& instance_;
+  Engine& engine_;
+  Random& random_;
+  Options options_;
+  Targets targets_;
+  // Made once the root is propagated, so that they see tight domains.
+  std::optional<ActivityBrancher> activity_;
+  std::optional<ChronologicalBrancher> chronological_;
+  LearningObserver* observer_ = nullptr;
+  Memory memory_;
+
+  int64_t conflicts_ = 0;
+  int64_t next_restart_;
+
+  Cost best_;
+  int64_t conflicts_at_step_ = 0;
+  int easy_solutions_ = 0;
+  uint64_t step_ = 0;
+};
+
+}  // namespace takt
+
+#endif  // TAKT_SOLVER_SEARCH_LEARNING_SEARCH_H_

@@ -1,0 +1,40 @@
+// Learning search on the whole problem. It finds the first solution of any model, and proves
+// optimality and infeasibility.
+
+#ifndef TAKT_SOLVER_SEARCH_LEARNING_STRATEGY_H_
+#define TAKT_SOLVER_SEARCH_LEARNING_STRATEGY_H_
+
+#include <optional>
+
+#include "solver/search/learning_search.h"
+#include "solver/search/strategy.h"
+#include "solver/search/whole_problem.h"
+
+namespace takt {
+
+class LearningStrategy : public Strategy {
+ public:
+  explicit LearningStrategy(Board& board);
+
+  void Run() override;
+  void Save(ByteWriter& writer) override;
+  void Load(ByteReader& reader) override;
+
+ private:
+  void Start();
+  void CatchUp();
+  // Before the first solution, dives in other styles take turns with the activity search.
+  void NextAttempt();
+
+  Board& board_;
+  WholeProblem whole_;
+  std::optional<LearningSearch> search_;
+  std::optional<LearningSearch::Memory> memory_;  // From a checkpoint, until Start.
+  int64_t attempts_ = 0;
+  int64_t attempt_end_ = 0;
+  bool regular_;
+};
+
+}  // namespace takt
+
+#endif  // TAKT_SOLVER_SEARCH_LEARNING_STRATEGY_H_

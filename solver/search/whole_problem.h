@@ -1,0 +1,59 @@
+// An engine for the whole problem, kept up to date with the board: what a complete strategy needs
+// apart from its way of branching.
+
+#ifndef TAKT_SOLVER_SEARCH_WHOLE_PROBLEM_H_
+#define TAKT_SOLVER_SEARCH_WHOLE_PROBLEM_H_
+
+#include <memory>
+#include <vector>
+
+#include "solver/compile/compile.h"
+#include "solver/search/learning_search.h"
+#include "solver/search/strategy.h"
+
+namespace takt {
+
+// `inference`, but for what the user has set.
+Inference WithSettings(Inference inference, const SearchSettings& settings);
+
+class WholeProblem : public LearningObserver {
+ public:
+  WholeProblem(Board& board, Inference inference) : board_(board), inference_(inference) {}
+
+  // Null until Build.
+  Instance* instance() { return instance_.get(); }
+  void Build();
+
+  // Whether the board has a better solution than the engine was last told of.
+  bool IsBehind() const { return board_.best && required_ != board_.best->cost; }
+  void MarkCaughtUp() { required_ = board_.best->cost; }
+
+  // Whether other lanes have sent enough to be worth a restart.
+  bool HasNews() const;
+  // At the root: takes the board's bound, and the clauses that other lanes sent.
+  void Import();
+  // Gives the board the root's bound and facts, and says so if the engine is refuted.
+  void Export();
+
+  // Offers short clauses to the other lanes.
+  void OnLearned(const LearnedClause& clause) override;
+
+  void Save(ByteWriter& writer);
+  void Load(ByteReader& reader) { reader(saved_); }
+
+ private:
+  // The root bounds that are tighter than when last looked at.
+  std::vector<LearnedClause> NewFacts(std::vector<Value>& known, size_t most) const;
+
+  Board& board_;
+  Inference inference_;
+  std::unique_ptr<Instance> instance_;
+  std::optional<Cost> required_;
+  std::vector<Value> compiled_bounds_;
+  std::vector<Value> shared_bounds_;
+  std::vector<LearnedClause> saved_;  // From a checkpoint, until Build.
+};
+
+}  // namespace takt
+
+#endif  // TAKT_SOLVER_SEARCH_WHOLE_PROBLEM_H_

@@ -1,0 +1,134 @@
+#include "tests/solver/harness/verdicts.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "solver/lns/improver.h"
+#include "solver/model/checker.h"
+#include "solver/presolve/lowering.h"
+#include "solver/presolve/presolve.h"
+#include "tests/solver/harness/auditor.h"
+
+namespace takt {
+namespace {
+
+// Far more than any model of these tests needs.
+constexpr int64_t kPatience = 20'000'000'000;
+
+std::string Compare(const std::optional<v1::Solution>& found,
+                    const std::optional<v1::Solution>& optimum) {
+  if (found.has_value() != optimum.has_value()) {
+    return found ? "solved an infeasible model" : "called a feasible model infeasible";
+  }
+  if (!found || std::ranges::equal(found->objective(), optimum->objective())) return "";
+  return "called " + found->ShortDebugString() + " optimal, but there is " +
+         optimum->ShortDebugString();
+}
+
+std::string Check(const v1::Model& model, const Assignment& assignment, const CostScale& scale,
+                  v1::Solution& solution) {
+  WriteSolution(assignment, scale, solution);
+  const absl::Status status = CheckSolution(model, solution);
+  return status.ok() ? "" : std::string(status.message()) + " in " + solution.ShortDebugString();
+}
+
+CompileOptions AnyOptions(Random& random) {
+  CompileOptions options;
+  options.inference = {random.Chance(0.5), random.Chance(0.5), random.Chance(0.5),
+                       random.Chance(0.5)};
+  if (random.Chance(0.4)) options.most_pairs_on_machine = 0;
+  return options;
+}
+
+// Some optimum, in all the variables of the engine.
+std::optional<FullSolution> ExtendOptimum(const Problem& problem, const CompileOptions& options,
+                                          const Assignment& optimum) {
+  Work work;
+  work.Allow(kPatience);
+  Random random;
+  const auto instance = Compile(problem, options, work);
+  instance->RequireBetter(optimum.cost, true);
+  LearningSearch search(*instance, random,
+                        {.chronological_conflicts = 100, .style = {.aim_times = true}});
+  if (instance->engine.refuted()) return std::nullopt;
+  search.Aim(instance->TargetsOf(GuideTo(optimum)));
+  if (search.Run() != SearchResult::kSolution) return std::nullopt;
+  return ReadFullSolution(instance->engine.domains());
+}
+
+}  // namespace
+
+std::string JudgeJob(const v1::Model& model, const std::optional<v1::Solution>& optimum,
+                     const LocalJob& job, bool must_prove) {
+  const LocalResult result = RunLocally(model, job);
+  if (!result.fault.empty()) return result.fault;
+  if (result.state.proved()) return Compare(result.best, optimum);
+  if (must_prove) return "there is no proof";
+  for (int level = 0; optimum && level < result.state.bound_size(); ++level) {
+    const double margin = optimum->objective(level) - result.state.bound(level);
+    if (margin == 0) continue;
+    return (margin < 0) == model.objectives(level).maximize() ? ""
+                                                              : "the bound cuts off the optimum";
+  }
+  return "";
+}
+
+std::string JudgeAudited(const v1::Model& model, const std::optional<v1::Solution>& optimum,
+                         uint64_t seed) {
+  Random random(seed);
+  const Problem problem = Presolve(model, random.Chance(0.7));
+  const CostScale scale(model, problem);
+  const CompileOptions options = AnyOptions(random);
+  std::vector<FullSolution> known;
+  if (optimum) {
+    const auto full = ExtendOptimum(problem, options, ReadSolution(*optimum, scale));
+    if (!full) return "the engine admits no optimum";
+    known.push_back(*full);
+  }
+  Work work;
+  Work twin_work;
+  work.Allow(kPatience);
+  const auto instance = Compile(problem, options, work);
+  const auto twin = Compile(problem, options, twin_work);
+  Auditor auditor(instance->engine, twin->engine, std::move(known));
+  LearningSearch search(
+      *instance, random,
+      {.chronological_conflicts = random.Below(5), .style = {.noise = 0.5}, .first_restart = 5});
+  search.set_observer(&auditor);
+  std::optional<v1::Solution> best;
+  SearchResult result = SearchResult::kSolution;
+  while ((result = search.Run()) == SearchResult::kSolution && auditor.fault().empty()) {
+    const Assignment assignment = instance->Read();
+    if (std::string fault = Check(model, assignment, scale, best.emplace()); !fault.empty())
+      return fault;
+    if (Compare(best, optimum).empty()) auditor.ForgetSolutions();
+    search.Improve(assignment.cost);
+  }
+  if (!auditor.fault().empty()) return auditor.fault();
+  return result == SearchResult::kExhausted ? Compare(best, optimum) : "there is no proof";
+}
+
+std::string JudgeMoves(const v1::Model& model, uint64_t seed, int moves) {
+  const Problem problem = Presolve(model, true);
+  const CostScale scale(model, problem);
+  const SearchSettings settings;
+  Board board = {.problem = problem, .settings = settings, .lane = 0, .random = Random(seed)};
+  const auto instance = Compile(problem, {}, board.work);
+  LearningSearch search(*instance, board.random, {.style = {.noise = 1}});
+  if (search.Run() != SearchResult::kSolution) return "";
+  LnsTuning tuning;
+  Improver improver(problem, board, tuning, instance->Read());
+  for (int move = 0; move < moves; ++move) {
+    // On so small a model, fragments would otherwise grow to all of it.
+    std::ranges::fill(tuning.ratios, board.random.Fraction());
+    const Cost before = improver.current().cost;
+    improver.Move();
+    v1::Solution solution;
+    if (std::string fault = Check(model, improver.current(), scale, solution); !fault.empty())
+      return fault;
+    if (improver.current().cost > before) return "a move made the solution worse";
+  }
+  return "";
+}
+
+}  // namespace takt

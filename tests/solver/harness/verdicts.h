@@ -1,0 +1,32 @@
+// The checks that the soundness tests apply to one model. Each returns what was wrong, or nothing.
+
+#ifndef TAKT_TESTS_SOLVER_HARNESS_VERDICTS_H_
+#define TAKT_TESTS_SOLVER_HARNESS_VERDICTS_H_
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "solver/compile/compile.h"
+#include "takt/v1/model.pb.h"
+#include "takt/v1/solution.pb.h"
+#include "tests/solver/harness/local_job.h"
+
+namespace takt {
+
+// `optimum` is nothing for an infeasible model. Unless the job `must_prove`, it may end unproved,
+// but it may still claim nothing false.
+std::string JudgeJob(const v1::Model& model, const std::optional<v1::Solution>& optimum,
+                     const LocalJob& job, bool must_prove = true);
+
+// Solves by learning search under an Auditor, with options that the seed chooses. Every solution
+// on the way must pass the checker.
+std::string JudgeAudited(const v1::Model& model, const std::optional<v1::Solution>& optimum,
+                         uint64_t seed);
+
+// Makes LNS moves from a first solution. Each result must pass the checker, and none be worse.
+std::string JudgeMoves(const v1::Model& model, uint64_t seed, int moves);
+
+}  // namespace takt
+
+#endif  // TAKT_TESTS_SOLVER_HARNESS_VERDICTS_H_

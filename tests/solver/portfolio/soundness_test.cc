@@ -1,0 +1,74 @@
+// Seeded random models over the whole language, against brute force and against each other.
+
+#include <gtest/gtest.h>
+
+#include <functional>
+
+#include "tests/solver/harness/seeds.h"
+#include "tests/solver/harness/verdicts.h"
+#include "tests/support/brute_force.h"
+#include "tests/support/random_model.h"
+#include "tests/support/shrink.h"
+
+namespace takt {
+namespace {
+
+using Kind = v1::SearchParameters;
+using Optimum = std::optional<v1::Solution>;
+using Judge = std::function<std::string(const v1::Model&, const Optimum&, uint64_t seed)>;
+
+constexpr RandomModelOptions kMedium = {.size = RandomModelOptions::Size::kMedium};
+
+// Reports the smallest model that still shows a fault.
+void Hunt(int models, const RandomModelOptions& options,
+          const std::function<std::string(const v1::Model&, uint64_t)>& judge) {
+  for (const uint64_t seed : Seeds(models)) {
+    const v1::Model model = RandomModel(seed, options);
+    if (judge(model, seed).empty()) continue;
+    const v1::Model least =
+        Shrink(model, [&](const v1::Model& smaller) { return !judge(smaller, seed).empty(); });
+    FAIL() << "seed " << seed << ": " << judge(least, seed) << "\n" << least.ShortDebugString();
+  }
+}
+
+void AgainstBruteForce(int models, const Judge& judge) {
+  Hunt(models, {}, [&](const v1::Model& model, uint64_t seed) {
+    const BruteForceResult truth = BruteForce(model);
+    return truth.complete ? judge(model, truth.best, seed) : "";
+  });
+}
+
+// Too large for brute force: the referee is a plain search with no rewrites and no costly rules.
+void AgainstPlainSearch(int models, const Judge& judge) {
+  Hunt(models, kMedium, [&](const v1::Model& model, uint64_t seed) {
+    LocalJob plain = {Parameters(seed + 1, 1, {Kind::LEARNING}), 12};
+    plain.parameters.set_no_presolve(true);
+    plain.parameters.set_no_overlap_inference(Kind::BASIC);
+    plain.parameters.set_cumul_inference(Kind::BASIC);
+    const LocalResult truth = RunLocally(model, plain);
+    if (!truth.fault.empty() || !truth.state.proved()) return truth.fault;
+    return judge(model, truth.best, seed);
+  });
+}
+
+std::string JudgeAllStrategies(const v1::Model& model, const Optimum& optimum, uint64_t seed) {
+  LocalJob job = {Parameters(seed, 2)};
+  job.parameters.set_no_presolve(seed % 4 == 0);
+  return JudgeJob(model, optimum, job);
+}
+
+TEST(Soundness, TinyModelsAgreeWithBruteForce) { AgainstBruteForce(5000, JudgeAllStrategies); }
+
+TEST(Soundness, MediumModelsAgreeWithPlainSearch) { AgainstPlainSearch(1500, JudgeAllStrategies); }
+
+TEST(Soundness, EveryExplanationReplaysOnTinyModels) { AgainstBruteForce(4000, JudgeAudited); }
+
+TEST(Soundness, EveryExplanationReplaysOnMediumModels) { AgainstPlainSearch(600, JudgeAudited); }
+
+TEST(Soundness, EveryMoveOfLnsGivesASolution) {
+  Hunt(1000, kMedium,
+       [](const v1::Model& model, uint64_t seed) { return JudgeMoves(model, seed, 20); });
+}
+
+}  // namespace
+}  // namespace takt
