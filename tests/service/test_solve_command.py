@@ -140,8 +140,12 @@ def test_a_cyclic_precedence_is_infeasible(tmp_path):
 
 @pytest.mark.parametrize(
     "content",
-    ["2 2\n0 3 1 4\n1 2", "2 2\n0 3 1 4\n1 x 0 2", "2 2\n0 3 1 4\n1 -2 0 2"]
-    + [f"2 2\n0 3 1 4\n1 {2**52 - 3} 0 {2**52 - 3}"],
+    [
+        "2 2\n0 3 1 4\n1 2",
+        "2 2\n0 3 1 4\n1 x 0 2",
+        "2 2\n0 3 1 4\n1 -2 0 2",
+        f"2 2\n0 3 1 4\n1 {2**52 - 3} 0 {2**52 - 3}",
+    ],
     ids=["truncated", "garbled", "negative", "overflowing"],
 )
 def test_a_bad_file_is_named_with_its_line(tmp_path, content):
