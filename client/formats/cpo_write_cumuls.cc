@@ -72,6 +72,17 @@ std::string Writer::Term(const v1::CumulTerm& term) {
   return absl::StrCat(kShapeNames[term.shape()], "(", Window(when), ", ", height, ")");
 }
 
+void Writer::WriteEnergy(const v1::CumulTerm& term) {
+  const std::string& interval = intervals_[term.interval()];
+  const bool optional =
+      model_.intervals(term.interval()).presence() != v1::IntervalVariable::PRESENT;
+  const std::string rule =
+      absl::StrCat(texts_[term.energy_expression()].Operand(), " <= lengthOf(", interval, ") * ",
+                   term.has_height_expression() ? texts_[term.height_expression()].Operand()
+                                                : Integer(term.height()));
+  Line(optional ? "presenceOf(" + interval + ") => (" + rule + ")" : rule);
+}
+
 const Writer::Cumul& Writer::WrittenCumul(int index) {
   Cumul& cumul = cumuls_[index];
   if (!cumul.name.empty()) return cumul;
@@ -82,6 +93,7 @@ const Writer::Cumul& Writer::WrittenCumul(int index) {
   __int128 fall = 0;
   for (const v1::CumulTerm& term : function.terms()) {
     (term.height() < 0 ? subtracted : added).push_back(Term(term));
+    if (term.has_energy_expression()) WriteEnergy(term);
     (term.height() < 0 ? fall : rise) +=
         term.has_height_expression() ? std::max<int64_t>(0, texts_[term.height_expression()].max)
                                      : std::abs(term.height());

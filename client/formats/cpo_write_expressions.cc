@@ -107,6 +107,7 @@ std::vector<int> Writer::CountUses() const {
   for (int c = 0; c < model_.cumuls_size(); ++c) {
     for (const v1::CumulTerm& term : model_.cumuls(c).terms()) {
       use(constrained[c] && term.has_height_expression(), term.height_expression());
+      use(constrained[c] && term.has_energy_expression(), term.energy_expression());
     }
   }
   for (const v1::Objective& objective : model_.objectives()) use(true, objective.expression());

@@ -97,6 +97,7 @@ class Writer {
   // cpo_write_cumuls.cc
   std::string VariableTerm(v1::CumulTerm::Shape shape, const v1::Window& when, const Text& height);
   std::string Term(const v1::CumulTerm& term);
+  void WriteEnergy(const v1::CumulTerm& term);
   const Cumul& WrittenCumul(int index);
   std::vector<std::string> LimitsAtAllTimes(const v1::CumulBound& rule, const Cumul& cumul) const;
   std::vector<std::string> LimitsInWindow(const v1::CumulBound& rule, const Cumul& cumul);

@@ -163,6 +163,13 @@ void ModelBuilder::AddTerm(CumulRef cumul, v1::CumulTerm::Shape shape, const v1:
       ->set_height_expression(height.index);
 }
 
+void ModelBuilder::SetEnergy(CumulRef cumul, ExprRef energy) {
+  model_.mutable_cumuls(cumul.index)
+      ->mutable_terms()
+      ->rbegin()
+      ->set_energy_expression(energy.index);
+}
+
 ExprRef ModelBuilder::Node(v1::Expression node) {
   *model_.add_expressions() = std::move(node);
   return {model_.expressions_size() - 1};

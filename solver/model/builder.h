@@ -105,6 +105,8 @@ class ModelBuilder {
   void AddTerm(CumulRef cumul, v1::CumulTerm::Shape shape, const v1::Window& when, int64_t height);
   void AddTerm(CumulRef cumul, v1::CumulTerm::Shape shape, const v1::Window& when, ExprRef height,
                int sign = 1);
+  // Gives the pulse that was added last a least length * height.
+  void SetEnergy(CumulRef cumul, ExprRef energy);
 
   // Expressions. Equal constants share one node.
   ExprRef Constant(int64_t value);

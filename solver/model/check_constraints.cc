@@ -189,6 +189,9 @@ bool SolutionJudge::Holds(const v1::CumulBound& rule) {
   }
   const Profile& profile = ProfileOf(rule.cumul());
   if (!profile.defined) return Fail([] { return "a height is negative or undefined"; });
+  if (profile.starved >= 0) {
+    return Fail([&] { return "the pulse of " + Show(profile.starved) + " lacks its energy"; });
+  }
   int first = 0;
   int last = profile.levels.size();
   int64_t since = profile.times[0];

@@ -118,17 +118,28 @@ double SolutionJudge::HeightOf(const v1::CumulTerm& term) const {
   return counts ? height * magnitude : 0;
 }
 
+bool SolutionJudge::HasItsEnergy(const v1::CumulTerm& term, int64_t height) const {
+  if (!term.has_energy_expression()) return true;
+  const double energy = value(term.energy_expression());
+  const int a = term.interval();
+  return !std::isnan(energy) &&
+         (!present(a) ||
+          static_cast<int64_t>(energy) <= static_cast<__int128>(end(a) - start(a)) * height);
+}
+
 const SolutionJudge::Profile& SolutionJudge::ProfileOf(int cumul) {
   Profile& profile = profiles_[cumul];
   if (!profile.times.empty()) return profile;
   profile.defined = true;
+  profile.starved = -1;
   std::vector<std::pair<int64_t, int64_t>> changes;
   changes.reserve(size_t{2} * model_.cumuls(cumul).terms_size());
   for (const v1::CumulTerm& term : model_.cumuls(cumul).terms()) {
     const double exact = HeightOf(term);
     if (std::isnan(exact)) profile.defined = false;
-    if (std::isnan(exact) || exact == 0) continue;
-    const auto height = static_cast<int64_t>(exact);
+    const auto height = std::isnan(exact) ? 0 : static_cast<int64_t>(exact);
+    if (!HasItsEnergy(term, height)) profile.starved = term.interval();
+    if (height == 0) continue;
     const int64_t from = term.has_interval() ? start(term.interval()) : term.start();
     const int64_t to = term.has_interval() ? end(term.interval()) : term.end();
     changes.emplace_back(term.shape() == v1::CumulTerm::STEP_AT_END ? to : from, height);

@@ -26,6 +26,7 @@ class SolutionJudge {
   // The levels of a cumul function: levels[i] holds from times[i] on. times[0] is before all times.
   struct Profile {
     bool defined = true;  // False if a height is undefined or negative.
+    int starved = -1;     // An interval whose energy is undefined or above the area of its pulse.
     std::vector<int64_t> times;
     RangeExtremes levels;
   };
@@ -73,6 +74,7 @@ class SolutionJudge {
   int TypeOf(int sequence, int interval);
   int RankOf(int sequence, int interval);
   double HeightOf(const v1::CumulTerm& term) const;
+  bool HasItsEnergy(const v1::CumulTerm& term, int64_t height) const;
   const Profile& ProfileOf(int cumul);
   std::optional<Times> TimesOf(const v1::Window& window) const;
   std::string Show(int interval) const;

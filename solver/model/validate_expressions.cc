@@ -135,11 +135,19 @@ bool ValidTerm(Validation& check, const v1::CumulTerm& term) {
            check.That(std::abs(term.height()) == 1, "the sign of a height must be 1 or -1")));
 }
 
+bool ValidEnergy(Validation& check, const v1::CumulTerm& term) {
+  return !term.has_energy_expression() ||
+         (check.That(
+              term.shape() == v1::CumulTerm::PULSE && term.has_interval() && term.height() >= 0,
+              "only a pulse that has an interval and is not subtracted has an energy") &&
+          check.IntegerExpression("an energy", term.energy_expression()));
+}
+
 bool ValidCumul(Validation& check, const v1::CumulFunction& cumul) {
   int64_t total = 0;
   return check.Label(cumul.name(), cumul.location()) &&
          std::ranges::all_of(cumul.terms(), [&](const v1::CumulTerm& term) {
-           if (!ValidTerm(check, term)) return false;
+           if (!ValidTerm(check, term) || !ValidEnergy(check, term)) return false;
            total += std::abs(term.height());
            return check.That(total <= kIntegerMax, "its heights add up to more than integer max");
          });

@@ -148,7 +148,10 @@ class Depths {
   int Of(const v1::CumulBound& rule) const {
     int depth = std::max({If(rule.has_min(), rule.min()), If(rule.has_max(), rule.max()),
                           rule.window().has_interval() ? Interval(rule.window().interval()) : 0});
-    for (const auto& term : model_.cumuls(rule.cumul()).terms()) depth = std::max(depth, Of(term));
+    for (const auto& term : model_.cumuls(rule.cumul()).terms()) {
+      depth =
+          std::max({depth, Of(term), If(term.has_energy_expression(), term.energy_expression())});
+    }
     return depth;
   }
 

@@ -58,6 +58,7 @@ class ModelGrower {
   void AddPrecedence();
   void AddSequence();
   void AddSameSequence();
+  void AddEnergy(CumulRef cumul);
   void AddCumul();
   void AddCumulBound(CumulRef cumul, bool upper, bool windowed);
   void AddStateFunction();

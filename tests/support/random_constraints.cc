@@ -142,6 +142,20 @@ void ModelGrower::AddCumulBound(CumulRef cumul, bool upper, bool windowed) {
   post(b_, room && Sometimes(C::kHeights, 0.3) ? b_.Value(AddInteger(limit)) : b_.Constant(limit));
 }
 
+// The hidden area of the last pulse, or a little less.
+void ModelGrower::AddEnergy(CumulRef cumul) {
+  const v1::CumulTerm term = *b_.model().cumuls(cumul.index).terms().rbegin();
+  const int a = term.interval();
+  const int64_t height = term.has_height_expression()
+                             ? static_cast<int64_t>(HiddenValue({term.height_expression()}))
+                             : term.height();
+  const int64_t length = hidden_.present(a) ? hidden_.ends(a) - hidden_.starts(a) : 2;
+  const int64_t energy = length * height - (random_.Chance(0.6) ? 0 : Between(1, 2));
+  const bool variable =
+      b_.model().integers_size() < (tiny_ ? 2 : 6) && Sometimes(C::kIntegers, 0.3);
+  b_.SetEnergy(cumul, variable ? b_.Value(AddInteger(energy)) : b_.Constant(energy));
+}
+
 void ModelGrower::AddCumul() {
   using T = v1::CumulTerm;
   const bool reservoir = Has(C::kReservoirs) && (!Has(C::kPulses) || random_.Chance(0.6));
@@ -159,6 +173,9 @@ void ModelGrower::AddCumul() {
       b_.AddTerm(cumul, shape, when, b_.Attribute(v1::Expression::SIZE_OF, AnyInterval()), sign);
     } else {
       b_.AddTerm(cumul, shape, when, sign * height);
+    }
+    if (shape == T::PULSE && sign > 0 && when.has_interval() && Sometimes(C::kEnergy, 0.5)) {
+      AddEnergy(cumul);
     }
   }
   if (!reservoir) return AddCumulBound(cumul, true, false);

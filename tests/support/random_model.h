@@ -44,7 +44,8 @@ struct Constructs {
     kLexicographic = 1U << 25,
     kSatisfaction = 1U << 26,  // No objective.
     kHints = 1U << 27,         // KPIs, search phases and starting points.
-    kAll = (1U << 28) - 1,
+    kEnergy = 1U << 28,        // Energies of pulses.
+    kAll = (1U << 29) - 1,
   };
 };
 
