@@ -128,28 +128,23 @@ Value SameSequence(Reading& r, Arguments a) {
   return r.Rule();
 }
 
-// The function that is 0 at t where `function` is 0 at both t - 1 and t, and otherwise 1.
+// The function that is 0 strictly inside each step of `function` that is 0, and otherwise 1.
 StepRef Interior(Reading& r, StepRef function) {
   if (const auto found = r.interiors.find(function.index); found != r.interiors.end()) {
     return found->second;
   }
   const v1::StepFunction& source = r.builder.model().step_functions(function.index);
   std::vector<std::pair<int64_t, int64_t>> steps;
-  bool zero = source.initial_value() == 0;
   for (int i = 0; i < source.times_size(); ++i) {
-    if (zero == (source.values(i) == 0)) continue;
-    zero = !zero;
-    const int64_t time = source.times(i) + (zero ? 1 : 0);
-    if (!steps.empty() && steps.back().first == time) {
-      steps.pop_back();
-    } else if (time <= kIntervalMax) {
-      steps.emplace_back(time, zero ? 0 : 1);
-    }
+    steps.emplace_back(source.times(i), 1);
+    const int64_t next = i + 1 < source.times_size() ? source.times(i + 1) : kIntervalMax;
+    if (source.values(i) == 0 && source.times(i) + 1 < next)
+      steps.emplace_back(source.times(i) + 1, 0);
   }
   return r.interiors[function.index] = r.builder.Steps(source.initial_value() == 0 ? 0 : 1, steps);
 }
 
-// In .cpo an interval of zero length may touch a forbidden stretch, but not lie inside it.
+// In .cpo an interval of zero length may touch a forbidden step, but not lie inside it.
 template <v1::Forbid::Kind kKind>
 Value Forbid(Reading& r, Arguments a) {
   const IntervalRef interval = r.Interval(a[0]);

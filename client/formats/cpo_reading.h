@@ -130,7 +130,7 @@ class Reading {
   int first_rule = 0;
   // For each cumul function, the constant that the file adds to it from the beginning of time.
   std::vector<int64_t> cumul_offsets;
-  // For each step function, its copy that is 0 strictly inside its stretches of 0.
+  // For each step function, its copy that is 0 strictly inside its steps of 0.
   absl::flat_hash_map<int, StepRef> interiors;
 
  private:
