@@ -1,0 +1,1 @@
+takt_test(formats_test DEPS takt_formats takt_test_support)
