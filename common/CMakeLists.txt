@@ -10,8 +10,11 @@ add_custom_target(
           -P ${PROJECT_SOURCE_DIR}/cmake/BuildId.cmake
   BYPRODUCTS ${build_source})
 
-takt_library(takt_common DEPS absl::statusor absl::strings absl::str_format gRPC::grpc++)
+takt_library(takt_common DEPS absl::statusor absl::strings absl::str_format absl::synchronization
+                                gRPC::grpc++)
 target_sources(takt_common PRIVATE ${build_source})
 add_dependencies(takt_common takt_build_id)
 target_link_libraries(takt_common PRIVATE spdlog::spdlog)
-target_compile_options(takt_common PRIVATE -O0)
+target_compile_options(takt_common PRIVATE -O1)
+target_link_options(takt_common INTERFACE
+                    LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/hide_std_string.map)

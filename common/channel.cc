@@ -3,6 +3,7 @@
 #include <grpcpp/create_channel.h>
 #include <grpcpp/security/credentials.h>
 
+#include "absl/synchronization/mutex.h"
 #include "common/process.h"
 #include "common/status_macros.h"
 
@@ -33,6 +34,8 @@ absl::StatusOr<std::shared_ptr<grpc::ChannelCredentials>> Credentials(const Endp
 
 }  // namespace
 
+void TuneGrpc() { absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore); }
+
 absl::StatusOr<std::string> ReadPemFile(const std::string& path) {
   TAKT_TRY_ASSIGN(std::string content, ReadFile(path));
   if (content.find("-----BEGIN ") == std::string::npos) {
@@ -42,6 +45,7 @@ absl::StatusOr<std::string> ReadPemFile(const std::string& path) {
 }
 
 absl::StatusOr<Channel> OpenChannel(const Endpoint& endpoint) {
+  TuneGrpc();
   const bool unix_socket = IsUnixSocket(endpoint.address);
   if (!unix_socket) TAKT_TRY(SplitAddress(endpoint.address).status());
   TAKT_TRY_ASSIGN(const auto credentials, Credentials(endpoint));

@@ -24,6 +24,10 @@ struct Channel {
   }
 };
 
+// Turns off the deadlock detector that Debian leaves on in Abseil's mutexes, which gRPC uses.
+// It takes a global lock on every acquisition.
+void TuneGrpc();
+
 // Reads the endpoint's files. Connects only at the first call.
 absl::StatusOr<Channel> OpenChannel(const Endpoint& endpoint);
 

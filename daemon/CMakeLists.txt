@@ -13,6 +13,4 @@ takt_library(takt_server DIRECTORY server
              DEPS takt_coordinator takt_common prometheus-cpp::core PkgConfig::httplib
                   gRPC::grpc++_reflection OpenSSL::Crypto)
 add_executable(taktd main.cc)
-target_compile_options(takt_server PRIVATE -O0)
-target_compile_options(taktd PRIVATE -O0)
 target_link_libraries(taktd PRIVATE takt_server)

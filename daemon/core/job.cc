@@ -164,7 +164,7 @@ absl::Status Job::Commit(Draft& draft) {
     context_.environment.Log(
         LogLevel::kError, "commit failed",
         {{"job", draft.job().id()}, {"error", std::string(context_.last_commit.message())}});
-    return context_.last_commit;
+    return {context_.last_commit.code(), context_.last_commit.message()};
   }
   record_ = std::move(change.record);
   for (const v1::Event& event : change.events) {

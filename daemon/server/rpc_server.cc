@@ -75,6 +75,7 @@ absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> Credentials(
 absl::StatusOr<std::unique_ptr<RpcServer>> RpcServer::Start(Hub& hub, const RpcOptions& options,
                                                             const SecurityOptions& security,
                                                             const AccessPolicy& policy) {
+  TuneGrpc();
   TAKT_TRY_ASSIGN(const auto credentials, Credentials(options.address, security, policy));
   std::unique_ptr<RpcServer> server(new RpcServer());
   server->solver_ = MakeSolverService(hub, options.max_subscribers);

@@ -22,4 +22,4 @@ def easy_shop(tmp_path):
 @pytest.fixture
 def hard_shop(tmp_path):
     """Far too hard to be proved while a test runs."""
-    return write_job_shop(tmp_path / "hard.txt", 30, 30)
+    return write_job_shop(tmp_path / "hard.txt", 20, 20)

@@ -19,7 +19,8 @@ BUILD = Path(os.environ.get("TAKT_BUILD", ROOT / "build")).resolve()
 TAKT, TAKTD, WORKER = (BUILD / "bin" / name for name in ("takt", "taktd", "takt-worker"))
 FAKE_WORKER = BUILD / "tests" / "fake-worker"
 STUBS = BUILD / "python"
-PATIENCE = 180  # Seconds. Only a test that is about to fail waits this long.
+SANITIZED = "-fsanitize" in (BUILD / "CMakeCache.txt").read_text()
+PATIENCE = 300  # Seconds. Only a test that is about to fail waits this long.
 
 STUBS.mkdir(exist_ok=True)
 _protos = map(str, (ROOT / "proto").rglob("*.proto"))

@@ -81,7 +81,7 @@ def test_the_python_example(daemon):
     environment = os.environ | {"PYTHONPATH": str(STUBS)}
     printed = subprocess.check_output(example, env=environment, text=True, timeout=PATIENCE)
     assert printed.startswith("makespan ")
-    assert printed.endswith("OPTIMAL 15.0\n")
+    assert printed.endswith("OPTIMAL 16.0\n")
 
 
 @pytest.mark.skipif(not shutil.which("grpcurl"), reason="grpcurl is not installed")

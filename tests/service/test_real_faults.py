@@ -15,6 +15,7 @@ import grpc
 import pytest
 from harness import (
     PATIENCE,
+    SANITIZED,
     TAKT,
     TAKTD,
     WORKER,
@@ -31,7 +32,7 @@ from harness import (
 
 @pytest.mark.parametrize("seed", range(1, 1 + int(os.environ.get("TAKT_FAULT_ROUNDS", 1))))
 def test_kills_and_a_freeze_leave_the_result_as_it_is(processes, hard_shop, seed):
-    epochs, rng = 40, random.Random(seed)
+    epochs, rng = 37, random.Random(seed)
     flags = ("--seed", seed, "--lanes", 3, "--epoch-limit", epochs)
     daemon = Daemon(processes, "--worker-timeout", 3)
     workers = [daemon.add_worker(program=WORKER, threads=1) for _ in range(2)]
@@ -42,7 +43,8 @@ def test_kills_and_a_freeze_leave_the_result_as_it_is(processes, hard_shop, seed
 
     faults = ["worker", "worker", "daemon", "daemon", "freeze"]
     rng.shuffle(faults)
-    for epoch, fault in zip(sorted(rng.sample(range(1, epochs - 8), 5)), faults, strict=True):
+    # Early epochs are short, and so cheap to replay. The last fault comes after a checkpoint.
+    for epoch, fault in zip([*sorted(rng.sample(range(1, 26), 4)), 33], faults, strict=True):
         wait_for(lambda epoch=epoch: daemon.job(job_id).epochs >= epoch)
         time.sleep(rng.random() * 0.2)
         if fault == "daemon":
@@ -111,6 +113,7 @@ def test_sigterm_drains_both_programs(daemon):
     ("fault", "error"),
     [("crash", "signal 11"), ("overflow", "signal 11"), ("hog", "memory limit of 50 MiB")],
 )
+@pytest.mark.skipif(SANITIZED, reason="a sanitizer has its own allocator and crash handler")
 def test_a_job_that_harms_its_worker_fails_alone(daemon, fault, error):
     worker = daemon.add_worker(threads=4)
     innocent = daemon.solver.Submit(sum_request("paced", memory_limit_bytes=50 << 20)).id

@@ -33,9 +33,9 @@ def test_solves_checks_and_converts(easy_shop, tmp_path):
 
 
 def test_fingerprint_depends_on_the_seed_and_not_on_the_machine(hard_shop, processes):
-    command = (hard_shop, "--lanes", 4, "--epoch-limit", 8)
+    command = (hard_shop, "--lanes", 4, "--epoch-limit", 16)
     first = solve(*command, "--workers", 1)
-    assert first["epochs"] == 8
+    assert first["epochs"] == 16
     assert solve(*command, "--workers", 2) == first
     assert solve(*command, "--workers", 3) == first
     assert solve(*command, "--seed", 2)["fingerprint"] != first["fingerprint"]
@@ -108,14 +108,14 @@ def test_a_terminal_gets_a_bar_and_a_pipe_plain_lines(hard_shop, tmp_path):
         client.kill()
     os.close(ours)
     assert b"\r\x1b[K" in screen
-    piped = takt("solve", hard_shop, "--epoch-limit", 5).stderr
+    piped = takt("solve", hard_shop, "--solution-limit", 1).stderr
     assert " by " in piped and "\x1b" not in piped
-    assert takt("solve", hard_shop, "--epoch-limit", 5, "--quiet").stderr == ""
+    assert takt("solve", hard_shop, "--solution-limit", 1, "--quiet").stderr == ""
 
 
 def test_a_start_is_never_lost(hard_shop, tmp_path):
     start = tmp_path / "start.json"
-    good = solve(hard_shop, "--epoch-limit", 6)
+    good = solve(hard_shop, "--solution-limit", 3)
     start.write_text(json.dumps(good))
     assert solve(hard_shop, "--start", start, "--time-limit", 0)["intervals"] == good["intervals"]
     later = solve(hard_shop, "--start", start, "--epoch-limit", 4, "--seed", 2)
@@ -141,7 +141,7 @@ def test_a_cyclic_precedence_is_infeasible(tmp_path):
 @pytest.mark.parametrize(
     "content",
     [
-        "2 2\n0 3 1 4\n1 2",
+        "2 2\n0 3 1 4\n1 2 0",
         "2 2\n0 3 1 4\n1 x 0 2",
         "2 2\n0 3 1 4\n1 -2 0 2",
         f"2 2\n0 3 1 4\n1 {2**52 - 3} 0 {2**52 - 3}",
