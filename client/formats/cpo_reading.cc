@@ -10,6 +10,9 @@ namespace {
 
 using Kind = Value::Kind;
 
+// An index in the model takes this much less memory than an item of the reader.
+constexpr int64_t kIndicesPerItem = 16;
+
 const char* KindName(Kind kind) {
   switch (kind) {
     case Kind::kInteger:
@@ -151,6 +154,7 @@ const std::vector<Value>& Reading::Items(const Value& array) const {
 }
 
 ModelBuilder::Exprs Reading::Exprs(const Value& array) {
+  Spend(std::ssize(Items(array)) / kIndicesPerItem);
   ModelBuilder::Exprs expressions;
   for (const Value& item : Items(array)) expressions.push_back(Expr(item));
   return expressions;
@@ -161,7 +165,8 @@ int Reading::Position(const Value& value, Kind kind) const {
   return value.index();
 }
 
-ModelBuilder::Intervals Reading::Intervals(const Value& array) const {
+ModelBuilder::Intervals Reading::Intervals(const Value& array) {
+  Spend(std::ssize(Items(array)) / kIndicesPerItem);
   ModelBuilder::Intervals intervals;
   for (const Value& item : Items(array)) intervals.push_back(Interval(item));
   return intervals;

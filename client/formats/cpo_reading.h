@@ -105,7 +105,7 @@ class Reading {
   IntervalRef Interval(const Value& value) const {
     return {Position(value, Value::Kind::kInterval)};
   }
-  ModelBuilder::Intervals Intervals(const Value& array) const;
+  ModelBuilder::Intervals Intervals(const Value& array);
   SequenceRef Sequence(const Value& value) const {
     return {Position(value, Value::Kind::kSequence)};
   }

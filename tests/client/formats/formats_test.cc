@@ -294,6 +294,12 @@ TEST(Cpo, RefusesCumulsThatDoubleWithEachLine) {
   EXPECT_THAT(Refusal(text, "cpo"), HasSubstr("expands"));
 }
 
+TEST(Cpo, RefusesAnArrayThatIsRepeatedWithoutEnd) {
+  std::string text = "x = intVar(0..9); unused = [0..1950000]; t = [0..9999];";
+  for (int i = 0; i < 1000; ++i) text += "element(x, t) >= 0;";
+  EXPECT_THAT(Refusal(text, "cpo"), HasSubstr("expands"));
+}
+
 TEST(Cpo, KeepsLocationsHintsAndSettings) {
   const ModelFile file = Read(R"(internals { version(22.1.0.0); }
       a = intervalVar(size=3); x = intVar(0..5); o = intervalVar(optional); s = sequenceVar([a, o]);

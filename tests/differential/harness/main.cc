@@ -25,12 +25,13 @@ struct Options {
   bool shrink_all = false;
   int shrink = 5;
   int epochs = 24;
+  uint32_t without = 0;
 };
 
 int Run(Options options, const Referee& referee) {
   const RandomModelOptions kind = {
       .size = options.medium ? RandomModelOptions::Size::kMedium : RandomModelOptions::Size::kTiny,
-      .constructs = kSharedConstructs};
+      .constructs = kSharedConstructs & ~options.without};
   const OurSolver solver = [&](const v1::Model& model) {
     return options.brute_force ? SolveByBruteForce(model) : SolveByLanes(model, options.epochs);
   };
@@ -74,6 +75,7 @@ int main(int argc, char** argv) {
   app.add_option("--first", options.first, "The first seed")->capture_default_str();
   app.add_option("--count", options.count, "How many models")->capture_default_str();
   app.add_flag("--medium", options.medium, "6 to 12 intervals, rather than 2 to 5");
+  app.add_option("--without", options.without, "A mask of the Constructs to leave out");
   app.add_flag("--brute-force", options.brute_force, "Enumerate with the checker, not the engine");
   app.add_option("--epochs", options.epochs, "The engine's limit for each model")
       ->capture_default_str();
