@@ -18,6 +18,8 @@
 namespace takt {
 namespace {
 
+constexpr double kWritingSecondsPerVariable = 5e-7;
+
 // Turns Ctrl-C into the cancellation of the job. While the model is still being read, or when
 // pressed again a second later, it ends the process as usual. Lives as long as the process.
 class Interrupts {
@@ -89,10 +91,12 @@ class Solve {
     v1::JobParameters& parameters = *request.mutable_parameters();
     if (parameters.search().lanes() == 0) parameters.mutable_search()->set_lanes(threads);
     const v1::Limits limits = parameters.limits();
-    // Here the limit is on the whole command, so reading the model counts.
+    // Here the limit is on the whole command, so reading the model and writing the result count.
     if (limits.has_time_seconds()) {
+      const double writing =
+          kWritingSecondsPerVariable * (file_.model.intervals_size() + file_.model.integers_size());
       parameters.mutable_limits()->set_time_seconds(
-          std::max(0.0, limits.time_seconds() - (SteadySeconds() - started)));
+          std::max(0.0, limits.time_seconds() - (SteadySeconds() - started) - writing));
     }
     TAKT_TRY_ASSIGN(const v1::Job job, client.Submit(std::move(request)));
     interrupts_->Guard(client, job.id());

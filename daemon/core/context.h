@@ -17,7 +17,7 @@ namespace takt {
 class Fleet;
 class Store;
 
-using WorkerId = int64_t;  // Positive, and never reused.
+using WorkerId = int64_t;  // Positive, and increasing.
 
 // The coordinator's only outputs besides the store. None may block or call back into it.
 class Environment {

@@ -47,7 +47,10 @@ absl::Status LaneSet::Place(double weight) {
 }
 
 absl::Status LaneSet::MoveIfCrowded(LaneState& lane, double weight) {
-  if (lane.runners.size() != 1) return absl::OkStatus();
+  // Loads shift as jobs take turns. A lane that followed every shift might never finish a replay,
+  // so it moves again only after a new checkpoint, or for a new worker.
+  const std::pair occasion(lane.checkpoint_epoch, context_.fleet.members().rbegin()->first);
+  if (lane.runners.size() != 1 || lane.moved_on == occasion) return absl::OkStatus();
   Fleet::Member& from = *context_.fleet.Find(lane.runners[0].worker);
   constexpr double kSlack = 1e-6;
   if (from.load <= from.threads + kSlack) return absl::OkStatus();
@@ -58,6 +61,7 @@ absl::Status LaneSet::MoveIfCrowded(LaneState& lane, double weight) {
   }
   from.AddLanes(-1, weight);
   to->AddLanes(1, weight);
+  lane.moved_on = occasion;
   ++context_.counters.lane_moves;
   // A runner that has nothing to show yet is not worth keeping in the meantime.
   if (lane.runners[0].reported == lane.runners[0].started) StopRunners(lane, 1);

@@ -13,6 +13,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "absl/status/statusor.h"
@@ -81,6 +82,8 @@ class LaneSet {
     std::vector<Runner> runners;    // The primary, then its successor if it has one.
     std::deque<Unmerged> unmerged;  // From the epoch after the last merged one.
     double patience = 1;            // Doubles each time the lane is taken for a straggler.
+    std::pair<int64_t, WorkerId>
+        moved_on;  // Its checkpoint and the newest worker at its last move.
   };
 
   int64_t merged() const { return record_.merge().epoch(); }

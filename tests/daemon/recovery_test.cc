@@ -272,6 +272,16 @@ TEST_F(SharingTest, EqualsGetTimeByTheirShares) {
   EXPECT_NEAR(Epochs(large) / Epochs(small), 3, 0.7);
 }
 
+TEST_F(SharingTest, LanesDoNotChaseTheTurnsOfJobs) {
+  cluster.AddWorker(4, 1.5);
+  cluster.AddWorker(2, 1.5);
+  const std::vector<std::string> jobs = {Submit(5, 0), Submit(5, 0)};
+  cluster.RunFor(1000);
+  // With no time lost, each would have 400 epochs.
+  for (const std::string& id : jobs) EXPECT_GT(Epochs(id), 150);
+  EXPECT_LT(cluster.counters().lane_moves, 500);
+}
+
 TEST_F(SharingTest, ALateJobHasNoCreditAndManyJobsAllAdvance) {
   cluster.AddWorker(2);
   std::vector<std::string> jobs = {Submit(2, 0)};

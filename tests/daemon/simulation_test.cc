@@ -40,7 +40,8 @@ class Schedule {
       WatchAll();
       Strike();
     }
-    ASSERT_TRUE(cluster_.RunUntil([&] { return outages_ == 0 && AllEnded(); }));
+    ASSERT_TRUE(cluster_.RunUntil([&] { return outages_ == 0 && AllEnded(); }))
+        << testing::PrintToString(cluster_.log);
     WatchAll();
     CountRecoveries();
     for (const Watched& job : jobs_) Verify(job);
@@ -181,7 +182,7 @@ class Schedule {
 
 TEST(SimulationTest, EveryFaultScheduleEndsOnTheFaultFreeFingerprint) {
   const char* wanted = std::getenv("TAKT_SCHEDULES");
-  const int schedules = wanted == nullptr ? 100 : std::atoi(wanted);
+  const int schedules = wanted == nullptr ? 200 : std::atoi(wanted);
   Tally tally;
   for (int seed = 1; seed <= schedules && !HasFailure(); ++seed) {
     SCOPED_TRACE(testing::Message() << "seed " << seed);
