@@ -54,7 +54,8 @@ Expected RunWithoutCluster(const v1::SubmitRequest& request) {
     std::vector<const HashedReport*> pointers;
     for (Stepper& step : lanes) {
       const v1::LaneReport report = step(shared.front(), stop)->report;
-      pointers.push_back(&reports.emplace_back(report, HashBytes(report.SerializeAsString())));
+      reports.push_back({report, HashBytes(report.SerializeAsString())});
+      pointers.push_back(&reports.back());
     }
     const MergeOutcome outcome =
         MergeEpoch(request.model(), state, pointers, request.start()).outcome;

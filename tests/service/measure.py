@@ -1,6 +1,6 @@
 """Measures the figures in docs/operations.md. Not a test: run it on a quiet machine.
 
-./dev test NONE && .venv-dev/bin/python tests/service/measure.py [launch limit crowd huge]
+After `./dev test`: .venv-dev/bin/python tests/service/measure.py [launch limit crowd huge]
 """
 
 import os
