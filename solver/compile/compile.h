@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "solver/compile/instance.h"
@@ -17,11 +18,12 @@ struct Inference {
   bool precedence_energy = false;
   bool edge_finding = false;
   bool not_last = false;
-  bool timetable_edge_finding = false;
+  // If unset, on the resources whose uses have energies.
+  std::optional<bool> timetable_edge_finding = {};
 };
 
 struct CompileOptions {
-  Inference inference;
+  Inference inference = {};
   // A machine gets a literal for the order of each pair unless it, or all machines together,
   // would have more than this.
   int64_t most_pairs_on_machine = 2500;
@@ -39,6 +41,7 @@ struct Restriction {
   const std::vector<std::vector<int>>* orders = nullptr;
   // Added to the problem. They keep the order on cumul functions.
   std::vector<Precedence> precedences;
+  bool frozen = false;  // An interval that is not free keeps its times too.
 };
 
 // `problem` and `work` outlive the instance. If the work is stopped, the instance is incomplete.

@@ -5,21 +5,34 @@
 
 #include "solver/propagators/reservoir.h"
 #include "solver/propagators/timetable.h"
+#include "solver/propagators/timetable_edge_finding.h"
 
 namespace takt {
 namespace {
+
+// Its cost is quadratic.
+constexpr size_t kLargestForEdgeFinding = 400;
 
 void EncodeResource(Encoder& encoder, const Resource& resource) {
   const Term capacity = encoder.TermOf(resource.capacity);
   encoder.engine.AddFact(capacity.AtLeast(0));
   std::vector<Load> loads;
+  std::vector<Term> energies;
+  bool has_energies = false;
   for (const Resource::Use& use : resource.uses) {
     const Task task = encoder.TaskOf(use.extent);
     if (task.presence == kFalse || encoder.domains.Max(task.length) == 0) continue;
     loads.push_back({task, encoder.TermOf(use.height)});
+    energies.push_back(encoder.TermOf(Amount{0, use.energy_node}));
+    has_energies = has_energies || use.energy_node != kNone;
     encoder.BranchOn(task);
   }
   if (loads.empty()) return;
+  if (encoder.options.inference.timetable_edge_finding.value_or(has_energies) &&
+      loads.size() <= kLargestForEdgeFinding) {
+    encoder.engine.Add<TimetableEdgeFinding>(loads, energies, capacity);
+    encoder.engine.Add<TimetableEdgeFinding>(Mirrored(loads), std::move(energies), capacity);
+  }
   encoder.engine.Add<Timetable>(std::move(loads), capacity, encoder.domains);
 }
 

@@ -4,6 +4,7 @@
 #define TAKT_SOLVER_COMPILE_INSTANCE_H_
 
 #include <cstdint>
+#include <deque>
 #include <optional>
 #include <vector>
 
@@ -68,6 +69,8 @@ struct Instance {
   std::vector<Ordering> successions;
   std::vector<Equality> equalities;
   std::vector<std::vector<StateSegment>> segments;
+
+  std::deque<std::vector<Range>> busy_times;  // Of machines; propagators point into them.
 
   // Wider variables whose bounds are worth branching on. All Booleans are.
   std::vector<VarId> branching;

@@ -68,8 +68,15 @@ void EncodeImplications(Encoder& encoder) {
   encoder.SetImplications(implications);
 }
 
-void EncodeTimes(Encoder& encoder, int index) {
-  const Interval& interval = encoder.problem.intervals[index];
+void EncodeTimes(Encoder& encoder, int index, bool is_span) {
+  Interval interval = encoder.problem.intervals[index];
+  // A span follows its members.
+  if (!encoder.IsFree(index) && encoder.restriction->frozen && !is_span) {
+    const Value start = encoder.restriction->base->starts[index];
+    const Value length = encoder.restriction->base->ends[index] - start;
+    interval.start = {start, start};
+    interval.length = {length, length};
+  }
   Task& task = encoder.instance.intervals[index];
   task.start = encoder.NewTerm(interval.start, task.presence);
   if (interval.length.IsPoint()) {
@@ -212,8 +219,10 @@ void EncodeVariables(Encoder& encoder) {
   std::vector<Task>& tasks = encoder.instance.intervals;
   encoder.instance.sizes.resize(tasks.size());
   const std::vector<int> sole = FindSoleOptions(encoder);
+  std::vector<uint8_t> is_span(tasks.size(), 0);
+  for (const Group& span : encoder.problem.spans) is_span[span.interval] = 1;
   for (int i = 0; i < std::ssize(tasks); ++i) {
-    if (tasks[i].presence != kFalse && sole[i] == kNone) EncodeTimes(encoder, i);
+    if (tasks[i].presence != kFalse && sole[i] == kNone) EncodeTimes(encoder, i, is_span[i] != 0);
   }
   for (size_t i = 0; i < tasks.size(); ++i) {
     if (sole[i] == kNone) continue;

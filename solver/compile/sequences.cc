@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <optional>
+#include <utility>
 
+#include "solver/propagators/avoid_ranges.h"
 #include "solver/propagators/detectable_precedences.h"
 #include "solver/propagators/edge_finding.h"
 #include "solver/propagators/not_last.h"
@@ -31,9 +33,10 @@ class SequenceEncoder {
         active_.push_back(member);
       }
     }
+    if (AreKeptMereObstacles()) MakeKeptObstacles();
     kept_ = static_cast<int>(active_.size());
     for (int member = 0; member < std::ssize(sequence_.members); ++member) {
-      if (position_[member] == kNone && task(member).presence != kFalse) {
+      if (encoder.IsFree(sequence_.members[member]) && task(member).presence != kFalse) {
         row_[member] = static_cast<int>(active_.size()) - kept_;
         active_.push_back(member);
       }
@@ -53,6 +56,10 @@ class SequenceEncoder {
                                          pairs() <= encoder_.options.most_pairs_on_machine);
     AddRanks();
     AddKeptChain();
+    for (size_t i = 0; busy_ != nullptr && i < active_.size(); ++i) {
+      encoder_.engine.Add<AvoidRanges>(task(active_[i]), *busy_);
+      encoder_.BranchOn(task(active_[i]));
+    }
     if (has_literals_) before_.resize((active_.size() - kept_) * sequence_.members.size());
     const bool any_ranked = std::ranges::any_of(active_, [this](int a) { return IsRanked(a); });
     if (has_literals_ || (sequence_.no_overlap && any_ranked && !sequence_.needs_neighbours)) {
@@ -88,13 +95,43 @@ class SequenceEncoder {
            encoder_.domains.Min(task(a).end) + delay <= encoder_.domains.Max(task(b).start);
   }
 
+  // Whether the kept members are fixed, and do nothing but take up time.
+  bool AreKeptMereObstacles() const {
+    if (active_.empty() || !sequence_.no_overlap || DependsOnOrder()) return false;
+    const auto is_fixed = [this](int a) {
+      return task(a).start.IsConstant() && task(a).end.IsConstant();
+    };
+    const auto is_solid = [this](int interval) {
+      const Task& member = encoder_.instance.intervals[interval];
+      return member.presence == kFalse || encoder_.domains.Min(member.length) > 0;
+    };
+    return std::ranges::all_of(active_, is_fixed) &&
+           std::ranges::all_of(sequence_.members, is_solid);
+  }
+
+  void MakeKeptObstacles() {
+    std::vector<Range>& busy = encoder_.instance.busy_times.emplace_back();
+    for (const int member : std::exchange(active_, {})) {
+      position_[member] = kNone;
+      const Range times = {task(member).start.offset, task(member).end.offset - 1};
+      if (!busy.empty() && busy.back().max + 1 == times.min) {
+        busy.back().max = times.max;
+      } else {
+        busy.push_back(times);
+      }
+    }
+    busy_ = &busy;
+  }
+
+  bool DependsOnOrder() const {
+    return sequence_.pair_matrix != kNone || !sequence_.orders.empty() || sequence_.paired ||
+           sequence_.needs_neighbours;
+  }
+
   void AddRanks() {
     std::vector<Term>& ranks = encoder_.instance.ranks[index_];
     ranks.resize(sequence_.members.size());
-    if (sequence_.pair_matrix == kNone && sequence_.orders.empty() && !sequence_.paired &&
-        !sequence_.needs_neighbours) {
-      return;
-    }
+    if (!DependsOnOrder()) return;
     for (const int member : active_) {
       if (!sequence_.no_overlap || encoder_.domains.Min(task(member).length) == 0) {
         ranks[member] = encoder_.NewTerm({0, std::ssize(active_)}, task(member).presence);
@@ -260,8 +297,9 @@ class SequenceEncoder {
   // The members that are not absent: first the `kept_` ones in their order, then the free ones.
   std::vector<int> active_;
   int kept_ = 0;
-  std::vector<int> position_;  // Of a kept member.
-  std::vector<int> row_;       // Of a free member, in `before_`.
+  std::vector<int> position_;                 // Of a kept member.
+  std::vector<int> row_;                      // Of a free member, in `before_`.
+  const std::vector<Range>* busy_ = nullptr;  // Stands for the kept members, if set.
   bool has_literals_ = false;
   std::vector<Lit> before_;
   Successors successors_;

@@ -33,15 +33,20 @@ class StateEncoder {
       merging_ = merging_ && (simple || !need.holds_segment);
     }
     for (Item& item : items_) AddSegment(item);
+    const bool chained = !merging_ && resource_.triangular;
+    if (chained) AddKeptChain();
+
     for (size_t i = 0; i < items_.size() && !encoder_.Stopped(); ++i) {
       if (!items_[i].need->holds_segment) continue;
       encoder_.instance.segments[index_].push_back(
           {items_[i].window, items_[i].segment, items_[i].state});
+      if (items_[i].has_stand_in) continue;
       encoder_.engine.work().Add(10 * std::ssize(items_));
       for (size_t j = 0; j < items_.size(); ++j) {
         if (!items_[j].need->holds_segment) {
           AddRestriction(items_[i], items_[j]);
-        } else if (j < i) {
+        } else if (j < i && !items_[j].has_stand_in &&
+                   !(chained && items_[i].base && items_[j].base)) {
           AddPair(items_[i], items_[j]);
         }
       }
@@ -57,6 +62,7 @@ class StateEncoder {
     Term state;
     // If the item keeps its place: its segment in the base solution, or else its window.
     std::optional<Segment> base;
+    bool has_stand_in = false;  // It is tied to the segment of another kept item.
   };
 
   Value Transition(Value from, Value to) const {
@@ -71,7 +77,9 @@ class StateEncoder {
     const Assignment& base = *encoder_.restriction->base;
     const Segment window = interval == kNone ? Segment{need.window.start, need.window.end}
                                              : Segment{base.starts[interval], base.ends[interval]};
-    if (window.start == window.end) return std::nullopt;
+    // A window that can be empty cannot be relied on to pass the order along.
+    if (window.start == window.end || domains_.Min(encoder_.TaskOf(need.window).length) == 0)
+      return std::nullopt;
     if (!need.holds_segment) return window;
     return *std::ranges::upper_bound(base.states[index_], window.start, {}, &Segment::end);
   }
@@ -158,6 +166,18 @@ class StateEncoder {
     encoder_.Equate(a.segment.start, b.segment.start, cases[2]);
     encoder_.Equate(a.segment.end, b.segment.end, cases[2]);
     encoder_.Equate(a.state, b.state, cases[2]);
+  }
+
+  void AddKeptChain() {
+    std::vector<Item*> kept;
+    for (Item& item : items_) {
+      if (item.base && item.need->holds_segment) kept.push_back(&item);
+    }
+    std::ranges::stable_sort(kept, {}, [](const Item* item) { return item->base->start; });
+    for (size_t i = 1; i < kept.size(); ++i) {
+      AddPair(*kept[i - 1], *kept[i]);
+      kept[i]->has_stand_in = kept[i]->base->start == kept[i - 1]->base->start;
+    }
   }
 
   void AddRestriction(const Item& holder, const Item& restriction) {

@@ -81,7 +81,7 @@ bool Engine::Start() {
 
 bool Engine::Dispatch(Event event) {
   const auto subscribers = subscribers_[event.var.index];
-  work_.Add(25 + 4 * std::ssize(subscribers));
+  work_.Add(48 + 5 * std::ssize(subscribers));
   for (const auto& [id, tag] : subscribers) {
     if (tag >= 0) propagators_[id]->Notify(tag);
     Enqueue(id);

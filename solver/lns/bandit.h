@@ -42,8 +42,8 @@ class Bandit {
   void Transfer(auto& archive) { archive(arms_); }
 
  private:
-  static constexpr double kEvenShare = 0.3;
-  static constexpr double kMemory = 0.98;
+  static constexpr double kEvenShare = 0.25;
+  static constexpr double kMemory = 0.99;
   static constexpr double kTiny = 1e-9;
 
   struct Arm {

@@ -2,7 +2,8 @@
 //
 // A move frees a fragment of the current solution, keeps the rest as a partial order, and gives
 // that to a new engine. Bandits choose the neighbourhood and the completion. A fragment grows when
-// its search was exhausted and shrinks when it was not. Equal solutions are accepted.
+// its search was exhausted and shrinks when it was not. Equal solutions are accepted and, once
+// gains have stopped, solutions that are worse by about a recent gain.
 
 #ifndef TAKT_SOLVER_LNS_IMPROVER_H_
 #define TAKT_SOLVER_LNS_IMPROVER_H_
@@ -12,22 +13,25 @@
 #include <string_view>
 #include <vector>
 
-#include "solver/compile/compile.h"
 #include "solver/lns/bandit.h"
+#include "solver/lns/completions.h"
 #include "solver/lns/neighbourhoods.h"
-#include "solver/lns/time_costs.h"
-#include "solver/search/strategy.h"
 
 namespace takt {
 
 // What the search has learned of a model. It outlives the windows of a large one.
 struct LnsTuning {
   Bandit neighbourhoods;
-  Bandit completions;
-  std::vector<double> ratios;  // By neighbourhood and completion.
+  Bandit arms;  // Completions, each with a limit on conflicts.
+  // The share of the problem in a fragment is the product of its neighbourhood's and its arm's.
+  std::vector<double> neighbourhood_sizes;
+  std::vector<double> arm_sizes;
   int64_t moves_in_vain = 0;
+  double usual_gain = 0;  // In the first level of the objective.
 
-  void Transfer(auto& archive) { archive(neighbourhoods, completions, ratios, moves_in_vain); }
+  void Transfer(auto& archive) {
+    archive(neighbourhoods, arms, neighbourhood_sizes, arm_sizes, moves_in_vain, usual_gain);
+  }
 };
 
 class Improver {
@@ -35,38 +39,31 @@ class Improver {
   // The board gives work, chance and settings; its problem may be another.
   Improver(const Problem& problem, Board& board, LnsTuning& tuning, Assignment start);
 
-  // Makes one move. Returns the neighbourhood's name if the current solution got better.
+  // Makes one move. Returns the neighbourhood's name if it beat the best.
   std::optional<std::string_view> Move();
 
+  // The latest of the solutions of least cost.
+  const Assignment& best() const { return best_; }
   const Assignment& current() const { return schedule_->assignment; }
-  void set_current(Assignment solution);
+  void Restart(Assignment solution);
 
  private:
-  enum class Completion { kLearning, kChronological, kSetTimes, kGuided };
-  struct Outcome {
-    std::optional<Assignment> solution;
-    bool easy = false;  // The fragment could have been larger.
-  };
-
+  void MoveTo(Assignment solution);
   Restriction Relax(const Neighbourhood& neighbourhood, double ratio);
-  Outcome Complete(Completion completion, const Restriction& restriction);
-  Outcome CompleteByLearning(Instance& instance, const Restriction& restriction,
-                             bool chronological);
-  Outcome CompleteBySetTimes(Instance& instance);
-  Outcome CompleteByRelaxation(Instance& instance, const Restriction& restriction);
-  // The same order at the best times, if that is better.
-  void Retime(Assignment& solution);
-  int64_t ConflictLimit() const;
+  std::vector<uint8_t> FreeIntegers(bool in_a_run, double ratio);
+  Cost Acceptable();
+  double FirstLevelOf(const Cost& cost) const;
+  // The families and integers that a fragment is a share of.
+  double Size() const;
 
   const Problem& problem_;
   Board& board_;
   LnsTuning& tuning_;
   Families families_;
-  bool regular_;
-  CompileOptions options_;
+  Completer completer_;
+  Assignment best_;
   std::optional<Schedule> schedule_;
-  std::optional<TimeCosts> time_costs_;
-  int moves_since_costs_ = 0;
+  int64_t moves_astray_ = 0;  // Since the current solution was last as good as the best.
 };
 
 }  // namespace takt

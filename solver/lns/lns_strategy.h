@@ -1,28 +1,44 @@
-// Large-neighbourhood search from the lane's best solution.
+// Large-neighbourhood search from the lane's best solution. A large problem is improved one window
+// at a time, from left to right.
 
 #ifndef TAKT_SOLVER_LNS_LNS_STRATEGY_H_
 #define TAKT_SOLVER_LNS_LNS_STRATEGY_H_
 
+#include <cstdint>
 #include <optional>
 
 #include "solver/lns/improver.h"
+#include "solver/lns/window.h"
 #include "solver/search/strategy.h"
 
 namespace takt {
 
 class LnsStrategy : public Strategy {
  public:
-  explicit LnsStrategy(Board& board) : board_(board) {}
+  // A problem with many more intervals than `window_intervals` is cut into windows of that many.
+  explicit LnsStrategy(Board& board, int window_intervals = 400);
 
   // Needs a solution on the board.
-  void Run() override;
-  void Save(ByteWriter& writer) override { writer(tuning_); }
-  void Load(ByteReader& reader) override { reader(tuning_); }
+  void Run(Goal goal) override;
+  void Save(ByteWriter& writer) override { writer(tuning_, place_); }
+  void Load(ByteReader& reader) override { reader(tuning_, place_); }
 
  private:
+  void RunOnWhole();
+  void RunOnWindows();
+  void OpenWindow();
+  void CloseWindow();
+
   Board& board_;
+  int window_intervals_;
   LnsTuning tuning_;
-  std::optional<Improver> improver_;
+  double place_;  // Of the next window, as a share of the schedule.
+
+  std::optional<Families> families_;
+  std::optional<Schedule> schedule_;  // Of the whole.
+  std::optional<Window> window_;
+  int64_t window_ticks_left_ = 0;
+  std::optional<Improver> improver_;  // Of the window, if there is one.
 };
 
 }  // namespace takt

@@ -14,6 +14,10 @@ namespace {
 // A family with more neighbours, such as the end of a project, joins unrelated jobs.
 constexpr size_t kMostNeighboursInJob = 12;
 
+constexpr size_t kShortJob = 12;  // Steps of the walk along it.
+
+constexpr size_t kLargestGroup = 40;
+
 // Each way of filling gets this many tries before random families make up the rest.
 constexpr int kTries = 50;
 
@@ -72,7 +76,8 @@ void FillJobs(Fragment& fragment) {
   const Families& families = fragment.families;
   for (int i = 0; i < kTries && !fragment.IsFull(); ++i) {
     std::vector<int> job = {fragment.random.Pick(fragment.schedule.by_start)};
-    for (size_t next = 0; next < job.size() && !fragment.IsFull(); ++next) {
+    // A short job is taken whole, or it could not move.
+    for (size_t next = 0; next < job.size() && (!fragment.IsFull() || next < kShortJob); ++next) {
       const int family = job[next];
       if (fragment.Has(family)) continue;
       fragment.Add(family);
@@ -186,9 +191,22 @@ Fragment::Fragment(const Families& all, const Schedule& base, double ratio, Rand
       schedule(base),
       random(chance),
       size(ShareOf(base.by_start.size(), ratio)),
+      whole_groups_(chance.Chance(0.5)),
       chosen_(all.count, 0) {}
 
 void Fragment::Add(int family) {
+  const size_t first = list_.size();
+  Choose(family);
+  if (whole_groups_) AddDependents(first, first + kLargestGroup);
+}
+
+void Fragment::AddDependents(size_t first, size_t most) {
+  for (size_t next = first; next < list_.size() && list_.size() < most; ++next) {
+    for (const int dependent : families.dependents[list_[next]]) Choose(dependent);
+  }
+}
+
+void Fragment::Choose(int family) {
   if (std::exchange(chosen_[family], 1) != 0) return;
   list_.push_back(family);
   const auto is_present = [this](int i) { return schedule.assignment.present[i] != 0; };
@@ -205,13 +223,12 @@ std::vector<uint8_t> Fragment::FreeIntervals() {
   std::ranges::stable_partition(
       absent, [&](int family) { return !schedule.times[family].Intersection(times).empty(); });
   const bool everything = size == std::ssize(schedule.by_start);
-  if (!everything) absent.resize(std::min<size_t>(absent.size(), size + 1));
-  for (const int family : absent) Add(family);
-
-  const size_t most = 3 * list_.size() + 10;
-  for (size_t next = 0; next < list_.size() && list_.size() < most; ++next) {
-    for (const int dependent : families.dependents[list_[next]]) Add(dependent);
+  if (!everything && whole_groups_) {
+    std::erase_if(absent, [this](int family) { return !families.dependents[family].empty(); });
   }
+  if (!everything) absent.resize(std::min<size_t>(absent.size(), size + 1));
+  for (const int family : absent) Choose(family);
+  if (!whole_groups_ && random.Chance(0.5)) AddDependents(0, 3 * list_.size() + 10);
   std::vector<uint8_t> free(families.of_interval.size(), 0);
   for (const int family : list_) {
     for (const int interval : families.intervals[family]) free[interval] = 1;

@@ -38,7 +38,7 @@ class Fragment {
   bool Has(int family) const { return chosen_[family] != 0; }
   void Add(int family);
 
-  // Adds some absent families and the dependents of all, and marks their intervals.
+  // Fills the fragment up, adds some absent families, and marks the intervals of all.
   std::vector<uint8_t> FreeIntervals();
 
   const Families& families;
@@ -47,6 +47,12 @@ class Fragment {
   const int size;
 
  private:
+  void Choose(int family);
+  // Of the families from `first` on in `list_`, until that holds `most`.
+  void AddDependents(size_t first, size_t most);
+
+  // Each family brings its dependents at once, so that the fragment has a few whole groups.
+  bool whole_groups_;
   std::vector<uint8_t> chosen_;
   std::vector<int> list_;
   int present_ = 0;

@@ -19,19 +19,22 @@ constexpr int64_t kUnbounded = INT64_MAX;
 
 class Relaxation {
  public:
-  Relaxation(const Problem& problem, const TimeCosts& costs, const Restriction& restriction)
-      : problem_(problem),
+  Relaxation(const Problem& problem, const TimeCosts& costs, const Restriction& restriction,
+             bool late)
+      : late_(late),
+        problem_(problem),
         costs_(costs),
         restriction_(restriction),
-        base_(*restriction.base),
-        supplies_(costs.points, 0) {}
+        base_(*restriction.base) {}
 
   std::optional<Guide> Solve(Work& work) {
+    NumberNodes();
+    const auto nodes = static_cast<int>(supplies_.size());
     AddIntervals();
     AddPrecedences();
     AddSequences();
     AddCosts();
-    work.Add(600 * std::ssize(arcs_) + 2 * int64_t{costs_.points} * costs_.points / 10);
+    work.Add(250 * std::ssize(arcs_) + int64_t{nodes} * nodes / 2);
 
     std::ranges::stable_sort(arcs_, {}, &FlowArc::from);
     std::vector<std::pair<int, int>> ends;
@@ -39,7 +42,7 @@ class Relaxation {
     for (const FlowArc& arc : arcs_) ends.emplace_back(arc.from, arc.to);
     using Graph = lemon::StaticDigraph;
     Graph graph;
-    graph.build(costs_.points, ends.begin(), ends.end());
+    graph.build(nodes, ends.begin(), ends.end());
     Graph::ArcMap<int64_t> costs(graph);
     Graph::ArcMap<int64_t> capacities(graph);
     Graph::NodeMap<int64_t> supplies(graph);
@@ -47,8 +50,7 @@ class Relaxation {
       costs[Graph::arc(i)] = -arcs_[i].delay;
       capacities[Graph::arc(i)] = arcs_[i].penalty;
     }
-    for (int point = 0; point < costs_.points; ++point)
-      supplies[Graph::node(point)] = supplies_[point];
+    for (int node = 0; node < nodes; ++node) supplies[Graph::node(node)] = supplies_[node];
     using Simplex = lemon::NetworkSimplex<Graph, int64_t>;
     Simplex simplex(graph);
     if (simplex.costMap(costs).upperMap(capacities).supplyMap(supplies).run() != Simplex::OPTIMAL) {
@@ -56,7 +58,8 @@ class Relaxation {
     }
     const auto time = [&](Point point) {
       return simplex.potential(Graph::node(TimeCosts::kOrigin)) -
-             simplex.potential(Graph::node(TimeCosts::Of(point)));
+             simplex.potential(Graph::node(NodeOf(TimeCosts::Of(point)))) +
+             OffsetOf(TimeCosts::Of(point));
     };
     Guide guide = GuideTo(base_);
     for (int i = 0; i < std::ssize(base_.present); ++i) {
@@ -76,14 +79,32 @@ class Relaxation {
     int64_t penalty;
   };
 
-  bool IsUsed(int point) const {
-    const int interval = (point - 1) / 2;
-    return point == TimeCosts::kOrigin || interval >= std::ssize(base_.present) ||
-           base_.present[interval] != 0;
+  // The points of an absent interval have no node, and an end at a fixed distance has the start's.
+  void NumberNodes() {
+    nodes_.assign(costs_.points, {kNone, 0});
+    int count = 0;
+    nodes_[TimeCosts::kOrigin].first = count++;
+    for (int i = 0; i < std::ssize(base_.present); ++i) {
+      if (base_.present[i] == 0) continue;
+      const Range length = problem_.intervals[i].length;
+      const int start = nodes_[TimeCosts::Of(Point::Start(i))].first = count++;
+      nodes_[TimeCosts::Of(Point::End(i))] =
+          length.IsPoint() ? std::pair(start, length.min) : std::pair(count++, int64_t{0});
+    }
+    for (size_t point = 2 * base_.present.size() + 1; point < nodes_.size(); ++point)
+      nodes_[point].first = count++;
+    supplies_.assign(count, 0);
   }
+  bool IsUsed(int point) const { return NodeOf(point) != kNone; }
+  int NodeOf(int point) const { return nodes_[point].first; }
+  int64_t OffsetOf(int point) const { return nodes_[point].second; }
 
   void Precede(int from, int to, int64_t delay, int64_t penalty = kUnbounded) {
-    if (from == to || !IsUsed(from) || !IsUsed(to)) return;
+    if (!IsUsed(from) || !IsUsed(to)) return;
+    delay += OffsetOf(from) - OffsetOf(to);
+    from = NodeOf(from);
+    to = NodeOf(to);
+    if (from == to) return;
     arcs_.push_back(
         {from, to, std::clamp(delay, -2 * costs_.horizon, 2 * costs_.horizon), penalty});
   }
@@ -95,8 +116,8 @@ class Relaxation {
     Precede(to, from, -distance.max);
   }
   void Weigh(int from, int to, int64_t slope) {
-    supplies_[to] -= slope;
-    supplies_[from] += slope;
+    supplies_[NodeOf(to)] -= slope;
+    supplies_[NodeOf(from)] += slope;
   }
 
   void AddIntervals() {
@@ -109,8 +130,7 @@ class Relaxation {
       if (!interval.length.IsPoint()) Separate(TimeCosts::kOrigin, start + 1, interval.end);
       Separate(start, start + 1,
                interval.intensity == kNone ? interval.length : Range{length, length});
-      // All else being equal, early and short.
-      Weigh(TimeCosts::kOrigin, start + 1, 1);
+      Weigh(TimeCosts::kOrigin, start + 1, late_ ? -1 : 1);
     }
   }
 
@@ -178,10 +198,13 @@ class Relaxation {
     }
   }
 
+  bool late_;
   const Problem& problem_;
   const TimeCosts& costs_;
   const Restriction& restriction_;
   const Assignment& base_;
+  std::vector<std::pair<int, int64_t>>
+      nodes_;  // By point: its node, and how long after that it is.
   std::vector<FlowArc> arcs_;
   std::vector<int64_t> supplies_;
 };
@@ -189,9 +212,10 @@ class Relaxation {
 }  // namespace
 
 std::optional<Guide> SolveTemporalRelaxation(const Problem& problem, const TimeCosts& costs,
-                                             const Restriction& restriction, Work& work) {
+                                             const Restriction& restriction, bool late,
+                                             Work& work) {
   if (costs.curves.empty() || costs.horizon > kLongestHorizon) return std::nullopt;
-  return Relaxation(problem, costs, restriction).Solve(work);
+  return Relaxation(problem, costs, restriction, late).Solve(work);
 }
 
 }  // namespace takt

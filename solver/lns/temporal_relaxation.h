@@ -14,9 +14,10 @@
 namespace takt {
 
 // A guide to the base solution's presences and integers, at the best times for them. It only
-// guides: nothing relies on it being feasible.
+// guides: nothing relies on it being feasible. All else being equal, intervals end early, or
+// `late`.
 std::optional<Guide> SolveTemporalRelaxation(const Problem& problem, const TimeCosts& costs,
-                                             const Restriction& restriction, Work& work);
+                                             const Restriction& restriction, bool late, Work& work);
 
 }  // namespace takt
 

@@ -26,10 +26,10 @@ constexpr int kSeveral = -2;
 
 class CostFinder {
  public:
-  CostFinder(const Problem& problem, const Assignment& base, int64_t& ticks)
+  CostFinder(const Problem& problem, const Assignment& base, Work& work)
       : problem_(problem),
         evaluator_(problem, base),
-        ticks_(ticks),
+        work_(work),
         variable_(problem.nodes.size(), kNoTime),
         weights_(problem.nodes.size(), 0) {
     costs_.points = 2 * static_cast<int>(problem.intervals.size()) + 1;
@@ -57,7 +57,7 @@ class CostFinder {
       if (weights_[node] == 0 || variable_[node] == kNoTime || PassDown(node)) continue;
       if (variable_[node] != kSeveral) AddCurve(node);
     }
-    ticks_ += 50 * std::ssize(problem_.nodes);
+    work_.Add(50 * std::ssize(problem_.nodes));
     return std::move(costs_);
   }
 
@@ -188,7 +188,7 @@ class CostFinder {
       const int64_t value =
           leaf.op == Op::kEval ? Image(problem_.piecewise[leaf.function], {x, x}, false).min : x;
       evaluator_.Suppose(variable, value, between);
-      ticks_ += 100 + 30 * std::ssize(between);
+      work_.Add(100 + 30 * std::ssize(between));
       return samples[x] = weights_[top] * NumberOf(top);
     };
     const bool on_interval = leaf.op == Op::kEval || leaf.op == Op::kAttribute;
@@ -241,7 +241,7 @@ class CostFinder {
 
   const Problem& problem_;
   Evaluator evaluator_;
-  int64_t& ticks_;
+  Work& work_;
   std::vector<int> variable_;
   std::vector<double> weights_;
   std::map<int, Difference> differences_;
@@ -250,8 +250,8 @@ class CostFinder {
 
 }  // namespace
 
-TimeCosts FindTimeCosts(const Problem& problem, const Assignment& base, int64_t& ticks) {
-  return CostFinder(problem, base, ticks).Run();
+TimeCosts FindTimeCosts(const Problem& problem, const Assignment& base, Work& work) {
+  return CostFinder(problem, base, work).Run();
 }
 
 }  // namespace takt

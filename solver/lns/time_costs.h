@@ -11,6 +11,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "solver/base/work.h"
 #include "solver/problem/assignment.h"
 
 namespace takt {
@@ -44,7 +45,7 @@ struct TimeCosts {
   std::vector<Bound> bounds;
 };
 
-TimeCosts FindTimeCosts(const Problem& problem, const Assignment& base, int64_t& ticks);
+TimeCosts FindTimeCosts(const Problem& problem, const Assignment& base, Work& work);
 
 }  // namespace takt
 

@@ -15,27 +15,28 @@ namespace {
 constexpr uint64_t kEngineVersion = 1;
 
 constexpr int64_t kFirstBudget = 2'000'000;
-constexpr int64_t kFullBudget = 250'000'000;
+
 constexpr int64_t kEpochsPerDoubling = 4;
 // A huge model gets longer epochs, so that sending its solutions is a small part of them.
 constexpr int64_t kBudgetPerInterval = 1500;
 constexpr int64_t kSlicesPerEpoch = 4;
 
-constexpr int64_t kEpochsPerCheckpoint = 32;
-constexpr size_t kMostReceivedClauses = 20000;
-constexpr size_t kMostReceivedElites = 32;
+constexpr int64_t kMostReceivedClauses = 5000;
+constexpr int64_t kMostReceivedElites = 32;
 
-int64_t Budget(int64_t epoch, const Problem& problem) {
+int64_t Budget(int64_t epoch, const PreparedModel& model) {
   const int64_t doublings = std::min<int64_t>((epoch - 1) / kEpochsPerDoubling, 10);
-  return std::max(std::min(kFirstBudget << doublings, kFullBudget),
-                  kBudgetPerInterval * std::ssize(problem.intervals));
+  return std::max(std::min(kFirstBudget << doublings, model.pace.full_budget),
+                  kBudgetPerInterval * std::ssize(model.problem.intervals));
 }
 
-// Keeps the newest `most` items.
+// Keeps the newest `most` items. Returns how many it drops.
 template <typename T>
-void Append(std::vector<T>& items, std::vector<T> more, size_t most) {
+int64_t Append(std::vector<T>& items, std::vector<T> more, int64_t most) {
   std::ranges::move(more, std::back_inserter(items));
-  if (items.size() > most) items.erase(items.begin(), items.end() - static_cast<ptrdiff_t>(most));
+  const int64_t dropped = std::max<int64_t>(std::ssize(items) - most, 0);
+  items.erase(items.begin(), items.begin() + dropped);
+  return dropped;
 }
 
 }  // namespace
@@ -48,7 +49,10 @@ class Lane::State {
                .settings = model_->settings,
                .lane = index,
                .random = Random(Random(model_->parameters.seed()).Next() + index)},
-        portfolio_(*model_, board_) {}
+        portfolio_(*model_, board_) {
+    board_.exhausted = model_->problem.infeasible;
+    board_.bound = model_->first_bound;
+  }
 
   int64_t next_epoch() const { return epoch_ + 1; }
   const std::shared_ptr<const PreparedModel>& model() const { return model_; }
@@ -58,14 +62,15 @@ class Lane::State {
     board_.work.set_stop(&stop);
     Absorb(shared);
     const int64_t began = board_.work.ticks();
-    const int64_t budget = Budget(++epoch_, board_.problem);
+    const int64_t budget = Budget(++epoch_, *model_);
     // What a slice overruns comes off later epochs, but an epoch is never left empty.
     due_ = std::max(due_ + budget, began + budget / kSlicesPerEpoch);
     while (board_.work.ticks() < due_ && !board_.exhausted && !board_.work.Stopped()) {
       const bool had_solution = board_.best.has_value();
       portfolio_.RunSlice(std::min(due_ - board_.work.ticks(), budget / kSlicesPerEpoch));
       // On a huge model the first solution should not wait for the end of a long epoch.
-      if (!had_solution && board_.best && budget > kFullBudget) due_ = board_.work.ticks();
+      if (!had_solution && board_.best && budget > model_->pace.full_budget)
+        due_ = board_.work.ticks();
     }
     if (board_.work.Stopped()) return std::nullopt;
     board_.work.set_stop(nullptr);
@@ -117,7 +122,8 @@ class Lane::State {
       ByteReader reader(sent.payload());
       reader(exchange);
       if (!reader.ok()) continue;
-      Append(board_.received.clauses, std::move(exchange.clauses), kMostReceivedClauses);
+      board_.forgotten_clauses +=
+          Append(board_.received.clauses, std::move(exchange.clauses), kMostReceivedClauses);
       Append(board_.received.elites, std::move(exchange.elites), kMostReceivedElites);
     }
   }
@@ -176,7 +182,7 @@ std::optional<StepResult> Lane::Step(const v1::SharedState& shared, const std::a
   std::optional<v1::LaneReport> report = state_->Step(shared, stop);
   if (!report) return std::nullopt;
   StepResult result = {std::move(*report), std::nullopt};
-  if (result.report.epoch() % kEpochsPerCheckpoint == 0) {
+  if (result.report.epoch() % state_->model()->pace.epochs_per_checkpoint == 0) {
     result.checkpoint = state_->Save();
     state_ = std::make_unique<State>(state_->model(), state_->index());
     state_->Load(*result.checkpoint);

@@ -24,10 +24,17 @@ namespace takt {
 // A presolved model with its parameters. Immutable, so lanes on any threads may share one.
 class PreparedModel;
 
+// How long epochs grow, in ticks, and how often a lane writes a checkpoint. Only tests change it.
+struct Pace {
+  int64_t full_budget = 200'000'000;
+  int64_t epochs_per_checkpoint = 32;
+};
+
 // `model` must have passed validation, and is not referred to afterwards.
 // `parameters.lanes()` is at least 1.
 std::shared_ptr<const PreparedModel> PrepareModel(const v1::Model& model,
-                                                  const v1::SearchParameters& parameters);
+                                                  const v1::SearchParameters& parameters,
+                                                  const Pace& pace = {});
 
 struct StepResult {
   v1::LaneReport report;

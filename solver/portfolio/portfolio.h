@@ -1,11 +1,14 @@
 // The strategies of one lane, and how it shares its work among them.
+//
+// Work goes to finding solutions while they come, and to proof once they have stopped and the gap
+// is small. Among the ways to find solutions, it goes to the one that has lately found them.
 
 #ifndef TAKT_SOLVER_PORTFOLIO_PORTFOLIO_H_
 #define TAKT_SOLVER_PORTFOLIO_PORTFOLIO_H_
 
+#include <array>
 #include <cstdint>
 #include <memory>
-#include <vector>
 
 #include "solver/portfolio/prepared_model.h"
 #include "solver/search/strategy.h"
@@ -16,23 +19,44 @@ class Portfolio {
  public:
   Portfolio(const PreparedModel& model, Board& board);
 
-  // Gives `ticks` to the strategy that is furthest behind its share.
+  // Gives `ticks` to the task that is furthest behind its share.
   void RunSlice(int64_t ticks);
 
   void Save(ByteWriter& writer);
   void Load(ByteReader& reader);
 
  private:
-  struct Member {
-    std::unique_ptr<Strategy> strategy;
+  enum Kind : uint8_t { kLocal, kLns, kLearning, kFailureDirected, kKinds };
+  // A strategy with a goal.
+  enum Task : uint8_t {
+    kLocalSearch,
+    kLnsMoves,
+    kLearningProof,
+    kLearningBound,
+    kFdsProof,
+    kFdsBound,
+    kTasks
+  };
+  using Shares = std::array<double, kTasks>;
+  struct Account {
     double credit = 0;
+    // Both fade with time.
+    double improvements = 0;
+    double ticks = 0;
+
+    void Transfer(auto& archive) { archive(credit, improvements, ticks); }
   };
 
-  std::vector<double> Shares() const;
+  Shares SharesBeforeSolution() const;
+  Shares SharesAfterSolution() const;
+  double ProofShare() const;
+  double Gap() const;
+  bool Allows(Kind kind) const;
 
   const PreparedModel& model_;
   Board& board_;
-  std::vector<Member> members_;
+  std::array<std::unique_ptr<Strategy>, kKinds> strategies_;
+  std::array<Account, kTasks> accounts_;
 };
 
 }  // namespace takt

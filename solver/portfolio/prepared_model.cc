@@ -6,7 +6,7 @@
 #include <memory>
 #include <string>
 
-#include "solver/portfolio/lane.h"
+#include "solver/local/load_bound.h"
 
 namespace takt {
 namespace {
@@ -16,18 +16,32 @@ std::optional<bool> IsExtended(v1::SearchParameters::Inference level) {
   return level == v1::SearchParameters::EXTENDED;
 }
 
+Cost FirstBound(const Problem& problem, const std::optional<Project>& project) {
+  Cost bound;
+  if (problem.infeasible) return bound;
+  for (const int level : problem.objective) bound.push_back(problem.nodes[level].range.min);
+  if (const std::optional<int64_t> load = project ? LoadBound(*project) : std::nullopt) {
+    bound[0] = std::max(bound[0], *load);
+  }
+  return bound;
+}
+
 uint64_t HashOf(const std::string& bytes, uint64_t seed) {
   return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
 }
 
 }  // namespace
 
-PreparedModel::PreparedModel(const v1::Model& model, const v1::SearchParameters& given)
+PreparedModel::PreparedModel(const v1::Model& model, const v1::SearchParameters& given,
+                             const Pace& chosen)
     : parameters(given),
+      pace(chosen),
       settings{IsExtended(given.no_overlap_inference()), IsExtended(given.cumul_inference()),
                !given.no_temporal_relaxation()},
       problem(Presolve(model, !given.no_presolve())),
       scale(model, problem),
+      project(FindProject(problem)),
+      first_bound(FirstBound(problem, project)),
       identity(HashOf(model.SerializeAsString(), HashOf(given.SerializeAsString(), 0))) {}
 
 bool PreparedModel::Allows(v1::SearchParameters::Strategy strategy) const {
@@ -36,8 +50,9 @@ bool PreparedModel::Allows(v1::SearchParameters::Strategy strategy) const {
 }
 
 std::shared_ptr<const PreparedModel> PrepareModel(const v1::Model& model,
-                                                  const v1::SearchParameters& parameters) {
-  return std::make_shared<const PreparedModel>(model, parameters);
+                                                  const v1::SearchParameters& parameters,
+                                                  const Pace& pace) {
+  return std::make_shared<const PreparedModel>(model, parameters, pace);
 }
 
 }  // namespace takt

@@ -5,6 +5,8 @@
 
 #include <cstdint>
 
+#include "solver/local/project.h"
+#include "solver/portfolio/lane.h"
 #include "solver/presolve/lowering.h"
 #include "solver/presolve/presolve.h"
 #include "solver/problem/problem.h"
@@ -15,14 +17,17 @@ namespace takt {
 
 class PreparedModel {
  public:
-  PreparedModel(const v1::Model& model, const v1::SearchParameters& given);
+  PreparedModel(const v1::Model& model, const v1::SearchParameters& given, const Pace& chosen);
 
   bool Allows(v1::SearchParameters::Strategy strategy) const;
 
   const v1::SearchParameters parameters;
+  const Pace pace;
   const SearchSettings settings;
   const Problem problem;
   const CostScale scale;
+  const std::optional<Project> project;
+  const Cost first_bound;  // Known without search.
   // Tells the checkpoints of this model and these parameters from those of others.
   const uint64_t identity;
 };

@@ -73,7 +73,8 @@ std::vector<std::pair<int64_t, int64_t>> RoomOverTime(const Stock& stock, int64_
 void AddResource(const Stock& stock, int64_t ample, Problem& problem) {
   Resource resource;
   for (const Stock::Change& change : stock.changes) {
-    if (!IsFixed(change)) resource.uses.push_back({change.extent, change.height});
+    if (!IsFixed(change))
+      resource.uses.push_back({change.extent, change.height, change.energy_node});
   }
   const auto room = RoomOverTime(stock, ample);
   resource.capacity = {room[0].second, stock.limits[0].max.node};

@@ -70,6 +70,21 @@ int ExpressionLowering::HeightOf(const v1::CumulTerm& term) {
   return height;
 }
 
+int ExpressionLowering::EnergyOf(const v1::CumulTerm& term) {
+  const int energy = NodeOf(term.energy_expression());
+  const int height = term.has_height_expression() ? HeightOf(term) : nodes_.Constant(term.height());
+  const int one = nodes_.Constant(1);
+  // As a quotient, since the product of length and height could overflow.
+  const int all_but_one = nodes_.Linear({nodes_.Extremum(Op::kMax, {energy, one})}, {1}, -1);
+  const int too_short =
+      nodes_.Function(Op::kIntegerDivide, {all_but_one, nodes_.Extremum(Op::kMax, {height, one})});
+  const int length = nodes_.AttributeOf(term.interval(), Attribute::kLength, 0);
+  const int fits = nodes_.And({nodes_.AtMost(one, height), nodes_.AtMost(too_short, length, 1)});
+  problem_.required.push_back(nodes_.Or(
+      {nodes_.Not(nodes_.PresenceOf(term.interval())), nodes_.AtMost(energy, one, 1), fits}));
+  return energy;
+}
+
 std::vector<const v1::CumulTerm*> ExpressionLowering::TermsOf(const E& expression) {
   if (!IsHeight(expression)) return {};
   const v1::CumulFunction& cumul = model_.cumuls(expression.function());

@@ -34,6 +34,9 @@ class ExpressionLowering {
   // The unsigned variable height of a term, which from now on must not be negative if it counts.
   int HeightOf(const v1::CumulTerm& term);
 
+  // The stated energy of a term, which from now on must fit in its pulse.
+  int EnergyOf(const v1::CumulTerm& term);
+
  private:
   // The terms that a HEIGHT_AT_START or HEIGHT_AT_END reads.
   std::vector<const v1::CumulTerm*> TermsOf(const v1::Expression& expression);

@@ -294,6 +294,7 @@ class Lowering {
         (change.negative ? opposite : change).height = AmountOf(height);
         (change.negative ? change : opposite).height = AmountOf(nodes_.Negate(height));
       }
+      if (term.has_energy_expression()) change.energy_node = expressions_.EnergyOf(term);
       upper.changes.push_back(change);
       if (!lower.limits.empty()) lower.changes.push_back(opposite);
     }

@@ -3,6 +3,7 @@
 #include "solver/presolve/horizon.h"
 #include "solver/presolve/linear_rewrites.h"
 #include "solver/presolve/lowering.h"
+#include "solver/presolve/resource_rewrites.h"
 #include "solver/presolve/structure_rewrites.h"
 #include "solver/problem/analysis.h"
 
@@ -26,7 +27,12 @@ Problem Presolve(const v1::Model& model, bool rewrite) {
   apply(BoundHorizon);
   // Fewer sums can overflow within the horizon, so more can be merged.
   apply(FlattenLinearNodes);
-  if (rewrite) apply(BoundCostsOfAlternatives);
+  if (rewrite) {
+    apply(BoundCostsOfAlternatives);
+    TurnUnaryResourcesIntoMachines(problem);
+    AddDisjunctiveCliques(problem);
+    apply(FindEnergies);
+  }
   return problem;
 }
 

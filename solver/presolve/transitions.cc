@@ -63,6 +63,8 @@ class Matrices {
 
 void SetTransitions(const std::vector<std::vector<TransitionRule>>& rules, Problem& problem) {
   Matrices matrices(problem.matrices);
+  for (StateResource& state : problem.states)
+    state.triangular = matrices.Closure(state.matrix) == state.matrix;
   for (size_t i = 0; i < rules.size(); ++i) {
     Sequence& sequence = problem.sequences[i];
     int pairs = kNone;

@@ -182,7 +182,8 @@ struct Stock {
     // With an interval: it lasts from `from` for ever, or else over the interval.
     std::optional<Point> from;
     Amount height;
-    bool negative = false;  // The sign that the height has whenever it counts.
+    bool negative = false;    // The sign that the height has whenever it counts.
+    int energy_node = kNone;  // Only for a Resource that is made of this stock.
   };
   struct Limit {
     Extent window;
@@ -203,6 +204,7 @@ struct StateResource {
   };
   std::vector<Need> needs;
   int matrix = kNone;
+  bool triangular = true;  // The matrix obeys the triangle inequality.
 };
 
 struct Phase {

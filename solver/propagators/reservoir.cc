@@ -207,8 +207,8 @@ void Reservoir::ExplainLevel(const Past& past, int except, Value from, Value to,
     if (!IsSubtraction(j)) {
       return task.Covers(bounds, from, to) ? std::max<Value>(bounds.Min(height), 0) : 0;
     }
-    const bool away = bounds.IsFalse(task.presence) || bounds.Min(task.start) >= to ||
-                      bounds.Max(task.end) <= from;
+    const bool away = bounds.IsFalse(task.presence) ||
+                      std::max(bounds.Min(task.start), from) >= std::min(bounds.Max(task.end), to);
     return away ? 0 : std::min<Value>(bounds.Min(height), 0);
   };
   Level spare = -needed;
@@ -228,6 +228,8 @@ void Reservoir::ExplainLevel(const Past& past, int except, Value from, Value to,
       out.push_back(task.start.AtLeast(to));
     } else if (past.Max(task.end) <= from) {
       out.push_back(task.end.AtMost(from));
+    } else if (past.Min(task.start) >= past.Max(task.end)) {
+      out.insert(out.end(), {past.MinLit(task.start), past.MaxLit(task.end)});
     } else {
       out.push_back(past.MinLit(height));
     }

@@ -5,7 +5,7 @@
 namespace takt {
 namespace {
 
-constexpr double kDecay = 0.95;
+constexpr double kDecay = 0.92;
 constexpr int kMostBuckets = 128;
 constexpr int kBucketsInAll = 1 << 14;
 
@@ -16,6 +16,7 @@ ActivityBrancher::ActivityBrancher(Instance& instance, Random& random)
       domains_(instance.engine.domains()),
       branchable_(domains_.variables(), 0) {
   for (const VarId var : instance.branching) branchable_[var.variable()] = 1;
+
   const int buckets = std::clamp(kBucketsInAll / (1 + static_cast<int>(instance.branching.size())),
                                  4, kMostBuckets);
   for (int variable = 0; variable < domains_.variables(); ++variable) {

@@ -91,7 +91,8 @@ bool ChronologicalBrancher::IsPlaced(int interval) const {
 ChronologicalBrancher::Rank ChronologicalBrancher::RankOf(int interval,
                                                           const Targets& targets) const {
   const Term start = instance_.intervals[interval].start;
-  const std::optional<Value> target = style_.aim_times ? TargetOf(start, targets) : std::nullopt;
+  const std::optional<Value> target =
+      style_.aim != Aim::kNothing ? TargetOf(start, targets) : std::nullopt;
   return {phases_[interval], target.value_or(domains_.Min(start)) + jitters_[interval] / 8,
           domains_.Max(start) + jitters_[interval], interval};
 }
@@ -175,7 +176,7 @@ Lit ChronologicalBrancher::Place(int interval, const Targets& targets) {
   }
   if (!domains_.IsTrue(task.presence)) return decide_presence(interval);
   if (const std::optional<Lit> link = ChoosePredecessor(interval, targets)) return *link;
-  return Fix(task.start, style_.aim_times ? TargetOf(task.start, targets) : std::nullopt);
+  return Fix(task.start, style_.aim == Aim::kTimes ? TargetOf(task.start, targets) : std::nullopt);
 }
 
 Lit ChronologicalBrancher::Fix(Term term, std::optional<Value> target) {
@@ -199,7 +200,8 @@ std::optional<Lit> ChronologicalBrancher::Next(const Targets& targets) {
     const auto [term, phase, is_time] = others_[next_other_];
     if (!is_open(term.var)) continue;
     if (const std::optional<Lit> decision = NextInterval(targets, phase)) return decision;
-    return Fix(term, !is_time || style_.aim_times ? TargetOf(term, targets) : std::nullopt);
+    return Fix(term,
+               !is_time || style_.aim == Aim::kTimes ? TargetOf(term, targets) : std::nullopt);
   }
   if (const std::optional<Lit> decision = NextInterval(targets, INT32_MAX)) return decision;
   for (; next_variable_ < domains_.variables(); ++next_variable_) {

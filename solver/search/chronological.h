@@ -20,12 +20,16 @@ namespace takt {
 
 class ChronologicalBrancher {
  public:
+  // What the target times of intervals decide. Otherwise the earliest goes first, at its earliest.
+  enum class Aim { kNothing, kOrder, kTimes };
   struct Style {
-    // Place intervals at their target times, and not as early as they can be.
-    bool aim_times = false;
+    Aim aim = Aim::kNothing;
     // How much chance there is in the choice of intervals and options, from 0 to 1.
     double noise = 0;
   };
+
+  // Under a regular objective there is nothing to gain from starting later.
+  static Aim AimFor(bool regular) { return regular ? Aim::kNothing : Aim::kTimes; }
 
   ChronologicalBrancher(Instance& instance, Random& random);
 

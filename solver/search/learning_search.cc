@@ -9,6 +9,7 @@ namespace {
 
 constexpr int64_t kFirstClauseLimit = 4000;
 constexpr int64_t kClauseLimitStep = 150;
+constexpr double kLongestRestart = 1e5;
 
 // A solution is easy if it took fewer conflicts. A larger gain is tried for as many.
 constexpr int64_t kEasyConflicts = 30;
@@ -41,6 +42,11 @@ void LearningSearch::Dive(int64_t conflicts, ChronologicalBrancher::Style style)
   options_.chronological_conflicts = conflicts_ + conflicts;
   options_.style = style;
   if (chronological_) chronological_->SetStyle(style);
+}
+
+void LearningSearch::Suppose(std::optional<Lit> lit) {
+  if (lit != supposition_) Restart();
+  supposition_ = lit;
 }
 
 void LearningSearch::Improve(const Cost& cost) {
@@ -91,6 +97,7 @@ void LearningSearch::Prepare() {
 std::optional<Lit> LearningSearch::NextDecision() {
   if (engine_.level() == 0) {
     Prepare();
+    if (supposition_) return supposition_;
     if (const std::optional<Lit> probe = Probe()) return probe;
   }
   if (activity_ && conflicts_ >= options_.chronological_conflicts) {
@@ -113,7 +120,8 @@ bool LearningSearch::HandleConflict() {
     Restart();
   }
   if (conflicts_ >= next_restart_) {
-    memory_.restart_length *= options_.restart_growth;
+    memory_.restart_length =
+        std::min(memory_.restart_length * options_.restart_growth, kLongestRestart);
     next_restart_ = conflicts_ + static_cast<int64_t>(memory_.restart_length);
     Restart();
   }
@@ -135,6 +143,10 @@ SearchResult LearningSearch::Run(int64_t conflict_limit) {
         if (conflicts_ >= conflict_limit) return SearchResult::kPaused;
         break;
       case Engine::Outcome::kFixedPoint: {
+        if (supposition_ && engine_.level() == 0 && engine_.domains().IsSettled(*supposition_)) {
+          supposition_.reset();
+          return SearchResult::kPaused;
+        }
         const std::optional<Lit> decision = NextDecision();
         if (!decision) return SearchResult::kSolution;
         engine_.Decide(*decision);

@@ -63,6 +63,10 @@ class LearningSearch {
   // Is chronological again for some conflicts, in another style.
   void Dive(int64_t conflicts, ChronologicalBrancher::Style style);
 
+  // The first decision after each restart, until it is refuted. Then Run pauses.
+  void Suppose(std::optional<Lit> lit);
+  bool IsSupposing() const { return supposition_.has_value(); }
+
   int64_t conflicts() const { return conflicts_; }
   void set_observer(LearningObserver* observer) { observer_ = observer; }
 
@@ -80,6 +84,7 @@ class LearningSearch {
   Random& random_;
   Options options_;
   Targets targets_;
+  std::optional<Lit> supposition_;
   // Made once the root is propagated, so that they see tight domains.
   std::optional<ActivityBrancher> activity_;
   std::optional<ChronologicalBrancher> chronological_;

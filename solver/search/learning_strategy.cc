@@ -8,7 +8,9 @@
 namespace takt {
 namespace {
 
+constexpr LearningSearch::Options kOptions = {.first_restart = 1000, .restart_growth = 1.2};
 constexpr int64_t kDiveConflicts = 200;
+constexpr int64_t kUndisturbedConflicts = 50;
 
 }  // namespace
 
@@ -20,42 +22,60 @@ LearningStrategy::LearningStrategy(Board& board)
 void LearningStrategy::Start() {
   whole_.Build();
   if (board_.work.Stopped()) return;
-  search_.emplace(*whole_.instance(), board_.random, LearningSearch::Options{});
+  search_.emplace(*whole_.instance(), board_.random, kOptions);
   search_->set_observer(&whole_);
   if (memory_) search_->Recall(*std::exchange(memory_, std::nullopt));
 }
 
 void LearningStrategy::CatchUp() {
-  search_->Improve(board_.best->cost);
+  search_->Improve(whole_.CatchUp());
   search_->Aim(whole_.instance()->TargetsOf(GuideTo(*board_.best)));
-  search_->Dive(0, {.aim_times = !regular_});
-  whole_.MarkCaughtUp();
+  search_->Dive(0, {.aim = ChronologicalBrancher::AimFor(regular_)});
 }
 
 void LearningStrategy::NextAttempt() {
   const bool guided = board_.problem.starting_point && attempts_ % 2 == 0;
-  const bool plain = attempts_ == 0 && board_.lane == 0;
+  const bool plain = guided || (attempts_ == 0 && board_.lane == 0);
   search_->Aim(guided ? whole_.instance()->TargetsOf(*board_.problem.starting_point) : Targets{});
-  search_->Dive(kDiveConflicts,
-                {.aim_times = guided, .noise = plain ? 0 : board_.random.Fraction()});
+  search_->Dive(kDiveConflicts, {.aim = ChronologicalBrancher::AimFor(!guided),
+                                 .noise = plain ? 0 : board_.random.Fraction()});
   attempt_end_ = search_->conflicts() + kDiveConflicts * (4 << std::min<int64_t>(attempts_++, 10));
 }
 
-void LearningStrategy::Run() {
+void LearningStrategy::Replan(Goal goal) {
+  if (whole_.IsBehind()) CatchUp();
+  if (whole_.HasNews()) {
+    search_->Restart();
+    whole_.Import();
+  }
+  if (!board_.best && search_->conflicts() >= attempt_end_) NextAttempt();
+  if (search_->IsSupposing()) probe_.OnUndecided();
+  search_->Suppose(goal == Goal::kBound ? probe_.Next(*whole_.instance()) : std::nullopt);
+  // With no slack at all, it is often enough to start whatever can start.
+  if (search_->IsSupposing() && probe_.IsAtBound()) search_->Dive(kUndisturbedConflicts, {});
+  undisturbed_until_ = search_->conflicts() + kUndisturbedConflicts;
+}
+
+void LearningStrategy::Run(Goal goal) {
   if (!search_) Start();
   if (board_.work.Stopped()) return;
-  while (!whole_.instance()->engine.refuted() && !board_.exhausted) {
-    if (whole_.IsBehind()) CatchUp();
-    if (whole_.HasNews()) {
-      search_->Restart();
+  Instance& instance = *whole_.instance();
+  while (!instance.engine.refuted() && !board_.exhausted && !board_.work.Spent()) {
+    if (board_.best && !shaved_) {
+      if (whole_.IsBehind()) CatchUp();
       whole_.Import();
+      shaved_ = Shave(instance.engine, instance.objective[0]);
+      continue;
     }
-    if (!board_.best && search_->conflicts() >= attempt_end_) NextAttempt();
+    if (instance.engine.level() == 0 || search_->conflicts() >= undisturbed_until_) Replan(goal);
+    const bool supposing = search_->IsSupposing();
     if (search_->Run(board_.best ? INT64_MAX : attempt_end_) == SearchResult::kSolution) {
-      board_.Offer(whole_.instance()->Read(), board_.best ? "learning" : "greedy");
-      board_.work.Add(100 * std::ssize(board_.problem.intervals));
-    } else if (board_.work.Spent()) {
-      break;
+      board_.Offer(instance.Read(), board_.best ? "learning" : "greedy");
+      board_.work.Add(100 * std::ssize(board_.problem.intervals) +
+                      10 * std::ssize(instance.orderings));
+      search_->Restart();
+    } else if (supposing && !search_->IsSupposing()) {
+      probe_.OnRefuted();
     }
   }
   whole_.Export();
@@ -63,12 +83,12 @@ void LearningStrategy::Run() {
 
 void LearningStrategy::Save(ByteWriter& writer) {
   whole_.Save(writer);
-  writer(search_ ? search_->Remember() : memory_, attempts_);
+  writer(search_ ? search_->Remember() : memory_, attempts_, shaved_, probe_);
 }
 
 void LearningStrategy::Load(ByteReader& reader) {
   whole_.Load(reader);
-  reader(memory_, attempts_);
+  reader(memory_, attempts_, shaved_, probe_);
 }
 
 }  // namespace takt

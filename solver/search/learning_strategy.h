@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "solver/search/learning_search.h"
+#include "solver/search/probing.h"
 #include "solver/search/strategy.h"
 #include "solver/search/whole_problem.h"
 
@@ -16,7 +17,7 @@ class LearningStrategy : public Strategy {
  public:
   explicit LearningStrategy(Board& board);
 
-  void Run() override;
+  void Run(Goal goal) override;
   void Save(ByteWriter& writer) override;
   void Load(ByteReader& reader) override;
 
@@ -26,13 +27,20 @@ class LearningStrategy : public Strategy {
   // Before the first solution, dives in other styles take turns with the activity search.
   void NextAttempt();
 
+  // Takes in what has changed on the board, and turns to the goal.
+  void Replan(Goal goal);
+
   Board& board_;
+  // On a large problem one descent takes many slices, and news must not keep cutting it short.
+  int64_t undisturbed_until_ = 0;
   WholeProblem whole_;
   std::optional<LearningSearch> search_;
   std::optional<LearningSearch::Memory> memory_;  // From a checkpoint, until Start.
   int64_t attempts_ = 0;
   int64_t attempt_end_ = 0;
   bool regular_;
+  bool shaved_ = false;  // The objective has been.
+  BoundProbe probe_;
 };
 
 }  // namespace takt

@@ -61,7 +61,8 @@ struct Board {
   }
 
   void Transfer(auto& archive) {
-    archive(work, random, best, finder, last_improvement, bound, exhausted, received);
+    archive(work, random, best, finder, last_improvement, bound, exhausted, received,
+            forgotten_clauses);
   }
 
   const Problem& problem;
@@ -76,16 +77,21 @@ struct Board {
   Cost bound = {};         // Empty if none is known.
   bool exhausted = false;  // Nothing beats `best`; if there is none, no solution exists.
 
-  Exchange received = {};  // A strategy takes out what is meant for it.
+  Exchange received = {};
+  // How many clauses have left the front of `received`. Each engine reads on from its own place.
+  int64_t forgotten_clauses = 0;
   Exchange to_send = {};
 };
+
+// A complete strategy may be asked to work on the bound alone.
+enum class Goal : uint8_t { kOptimum, kBound };
 
 class Strategy {
  public:
   virtual ~Strategy() = default;
 
   // Searches until the work allowed is spent, or a little longer.
-  virtual void Run() = 0;
+  virtual void Run(Goal goal) = 0;
 
   // A strategy that is loaded must not depend on anything that it did not save.
   virtual void Save(ByteWriter& writer) = 0;

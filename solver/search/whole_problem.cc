@@ -25,8 +25,7 @@ Inference WithSettings(Inference inference, const SearchSettings& settings) {
     inference.precedence_energy = inference.edge_finding = inference.not_last =
         *settings.extended_no_overlap;
   }
-  inference.timetable_edge_finding =
-      settings.extended_cumul.value_or(inference.timetable_edge_finding);
+  if (settings.extended_cumul) inference.timetable_edge_finding = settings.extended_cumul;
   return inference;
 }
 
@@ -35,33 +34,33 @@ void WholeProblem::Build() {
                       board_.work);
   if (board_.work.Stopped()) return;
   compiled_bounds_ = RootBounds(instance_->engine.domains());
-  std::vector<LearnedClause>& received = board_.received.clauses;
-  // The least useful first, so that they are also the first to be deleted.
-  received.insert(received.begin(), std::make_move_iterator(saved_.rbegin()),
-                  std::make_move_iterator(saved_.rend()));
-  saved_ = {};
   shared_bounds_ = compiled_bounds_;
-  Import();
+  // The least useful first, so that they are also the first to be deleted.
+  std::for_each(saved_.rbegin(), saved_.rend(),
+                [this](const LearnedClause& clause) { Add(clause); });
+  saved_ = {};
 }
 
 bool WholeProblem::HasNews() const {
   const bool higher = !board_.bound.empty() && !instance_->engine.refuted() &&
                       board_.bound[0] > instance_->Bound()[0];
-  return higher || !board_.received.clauses.empty();
+  return higher || next_received_ < EndOfReceived();
+}
+
+void WholeProblem::Add(const LearnedClause& clause) {
+  if (clause.lits.size() > 1) return instance_->engine.AddLearned(clause.lits, clause.glue);
+  const Lit fact = clause.lits[0];
+  instance_->engine.AddFact(fact);
+  shared_bounds_[fact.var.index] = std::max(shared_bounds_[fact.var.index], fact.value);
 }
 
 void WholeProblem::Import() {
   Engine& engine = instance_->engine;
   if (engine.refuted()) return;
   if (!board_.bound.empty()) engine.AddFact(instance_->objective[0].AtLeast(board_.bound[0]));
-  for (const auto& [lits, glue] : std::exchange(board_.received.clauses, {})) {
-    if (lits.size() > 1) {
-      engine.AddLearned(lits, glue);
-    } else {
-      engine.AddFact(lits[0]);
-      Value& shared = shared_bounds_[lits[0].var.index];
-      shared = std::max(shared, lits[0].value);
-    }
+  next_received_ = std::max(next_received_, board_.forgotten_clauses);
+  for (; next_received_ < EndOfReceived(); ++next_received_) {
+    Add(board_.received.clauses[next_received_ - board_.forgotten_clauses]);
   }
 }
 
@@ -98,11 +97,11 @@ void WholeProblem::OnLearned(const LearnedClause& clause) {
 }
 
 void WholeProblem::Save(ByteWriter& writer) {
-  if (instance_ == nullptr) return writer(saved_);
+  if (instance_ == nullptr) return writer(saved_, next_received_);
   std::vector<LearnedClause> clauses = instance_->engine.clauses().Best(kMostSavedLiterals);
   std::vector<Value> known = compiled_bounds_;
   for (LearnedClause& fact : NewFacts(known, SIZE_MAX)) clauses.push_back(std::move(fact));
-  writer(clauses);
+  writer(clauses, next_received_);
 }
 
 }  // namespace takt

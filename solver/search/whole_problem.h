@@ -26,7 +26,8 @@ class WholeProblem : public LearningObserver {
 
   // Whether the board has a better solution than the engine was last told of.
   bool IsBehind() const { return board_.best && required_ != board_.best->cost; }
-  void MarkCaughtUp() { required_ = board_.best->cost; }
+  // The cost that the caller must now require the engine to beat.
+  const Cost& CatchUp() { return required_.emplace(board_.best->cost); }
 
   // Whether other lanes have sent enough to be worth a restart.
   bool HasNews() const;
@@ -39,13 +40,19 @@ class WholeProblem : public LearningObserver {
   void OnLearned(const LearnedClause& clause) override;
 
   void Save(ByteWriter& writer);
-  void Load(ByteReader& reader) { reader(saved_); }
+  void Load(ByteReader& reader) { reader(saved_, next_received_); }
 
  private:
   // The root bounds that are tighter than when last looked at.
   std::vector<LearnedClause> NewFacts(std::vector<Value>& known, size_t most) const;
 
+  void Add(const LearnedClause& clause);
+  int64_t EndOfReceived() const {
+    return board_.forgotten_clauses + std::ssize(board_.received.clauses);
+  }
+
   Board& board_;
+  int64_t next_received_ = 0;
   Inference inference_;
   std::unique_ptr<Instance> instance_;
   std::optional<Cost> required_;

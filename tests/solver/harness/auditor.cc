@@ -44,8 +44,12 @@ bool Enumerate(Engine& engine, const std::function<bool()>& visit) {
   return visit();
 }
 
-Auditor::Auditor(Engine& engine, Engine& twin, std::vector<FullSolution> solutions)
-    : engine_(engine), twin_(twin), solutions_(std::move(solutions)) {
+Auditor::Auditor(Engine& engine, Engine& twin, std::vector<FullSolution> solutions,
+                 std::function<bool()> is_solution)
+    : engine_(engine),
+      twin_(twin),
+      solutions_(std::move(solutions)),
+      is_solution_(std::move(is_solution)) {
   engine.domains().set_observer(this);
 }
 
@@ -68,7 +72,8 @@ bool Auditor::HasCounterexample(std::span<const Lit> causes, Lit lit) {
   twin_.Decide(kTrue);
   const auto assume = [this](Lit assumed) { return twin_.Assume(assumed); };
   const bool found = assume(domains.Presence(lit.var)) && assume(~lit) &&
-                     std::ranges::all_of(causes, assume) && !Enumerate(twin_, [] { return false; });
+                     std::ranges::all_of(causes, assume) &&
+                     !Enumerate(twin_, [this] { return !is_solution_(); });
   twin_.Backtrack(0);
   return found;
 }

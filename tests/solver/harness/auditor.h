@@ -28,7 +28,10 @@ bool Enumerate(Engine& engine, const std::function<bool()>& visit);
 class Auditor : public InferenceObserver, public LearningObserver {
  public:
   // `twin` has the same variables and constraints. No inference may cut off one of `solutions`.
-  Auditor(Engine& engine, Engine& twin, std::vector<FullSolution> solutions);
+  // If the twin's rules are only redundant ones, `is_solution` judges its fixed variables.
+  Auditor(
+      Engine& engine, Engine& twin, std::vector<FullSolution> solutions,
+      std::function<bool()> is_solution = [] { return true; });
   ~Auditor() override;
 
   // The engine is about to be given facts that the known solutions break.
@@ -49,6 +52,7 @@ class Auditor : public InferenceObserver, public LearningObserver {
   Engine& engine_;
   Engine& twin_;
   std::vector<FullSolution> solutions_;
+  std::function<bool()> is_solution_;
   std::string fault_;
   int64_t replays_ = 0;
 };

@@ -59,7 +59,8 @@ v1::SearchParameters Parameters(uint64_t seed, int lanes,
 }
 
 LocalResult RunLocally(const v1::Model& model, const LocalJob& job) {
-  const std::shared_ptr<const PreparedModel> prepared = PrepareModel(model, job.parameters);
+  const std::shared_ptr<const PreparedModel> prepared =
+      PrepareModel(model, job.parameters, job.pace);
   std::vector<std::unique_ptr<LoggedLane>> lanes;
   for (int index = 0; index < job.parameters.lanes(); ++index) {
     lanes.push_back(std::make_unique<LoggedLane>(prepared, index));

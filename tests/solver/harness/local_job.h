@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "solver/portfolio/lane.h"
 #include "takt/v1/merge.pb.h"
 #include "takt/v1/model.pb.h"
 #include "takt/v1/search.pb.h"
@@ -20,6 +21,7 @@ struct LocalJob {
   int64_t epochs = 60;  // It stops sooner on a proof.
   // Every so many epochs each lane is lost, and comes back by checkpoint and replay.
   int64_t epochs_per_crash = 0;
+  Pace pace = {};
   // Offered to the lanes before they start.
   std::optional<v1::Solution> start = {};
 };

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "solver/lns/improver.h"
+#include "solver/lns/window.h"
 #include "solver/model/checker.h"
 #include "solver/presolve/lowering.h"
 #include "solver/presolve/presolve.h"
@@ -48,13 +49,32 @@ std::optional<FullSolution> ExtendOptimum(const Problem& problem, const CompileO
   Random random;
   const auto instance = Compile(problem, options, work);
   instance->RequireBetter(optimum.cost, true);
-  LearningSearch search(*instance, random,
-                        {.chronological_conflicts = 100, .style = {.aim_times = true}});
+  LearningSearch search(
+      *instance, random,
+      {.chronological_conflicts = 100, .style = {.aim = ChronologicalBrancher::Aim::kTimes}});
   if (instance->engine.refuted()) return std::nullopt;
   search.Aim(instance->TargetsOf(GuideTo(optimum)));
   if (search.Run() != SearchResult::kSolution) return std::nullopt;
   return ReadFullSolution(instance->engine.domains());
 }
+
+// A model ready for LNS, with a poor first solution if it has any.
+struct Workbench {
+  Workbench(const v1::Model& model, uint64_t seed)
+      : problem(Presolve(model, true)),
+        scale(model, problem),
+        board{.problem = problem, .settings = settings, .lane = 0, .random = Random(seed)} {
+    const auto instance = Compile(problem, {}, board.work);
+    LearningSearch search(*instance, board.random, {.style = {.noise = 1}});
+    if (search.Run() == SearchResult::kSolution) first = instance->Read();
+  }
+
+  const Problem problem;
+  const CostScale scale;
+  const SearchSettings settings;
+  Board board;
+  std::optional<Assignment> first;
+};
 
 }  // namespace
 
@@ -109,24 +129,47 @@ std::string JudgeAudited(const v1::Model& model, const std::optional<v1::Solutio
 }
 
 std::string JudgeMoves(const v1::Model& model, uint64_t seed, int moves) {
-  const Problem problem = Presolve(model, true);
-  const CostScale scale(model, problem);
-  const SearchSettings settings;
-  Board board = {.problem = problem, .settings = settings, .lane = 0, .random = Random(seed)};
-  const auto instance = Compile(problem, {}, board.work);
-  LearningSearch search(*instance, board.random, {.style = {.noise = 1}});
-  if (search.Run() != SearchResult::kSolution) return "";
+  Workbench bench(model, seed);
+  if (!bench.first) return "";
   LnsTuning tuning;
-  Improver improver(problem, board, tuning, instance->Read());
+  Improver improver(bench.problem, bench.board, tuning, *bench.first);
   for (int move = 0; move < moves; ++move) {
     // On so small a model, fragments would otherwise grow to all of it.
-    std::ranges::fill(tuning.ratios, board.random.Fraction());
-    const Cost before = improver.current().cost;
+    std::ranges::fill(tuning.arm_sizes, bench.board.random.Fraction());
+    const Cost before = improver.best().cost;
     improver.Move();
     v1::Solution solution;
-    if (std::string fault = Check(model, improver.current(), scale, solution); !fault.empty())
+    if (std::string fault = Check(model, improver.current(), bench.scale, solution); !fault.empty())
       return fault;
-    if (improver.current().cost > before) return "a move made the solution worse";
+    if (improver.best().cost > before) return "a move lost the best solution";
+  }
+  return "";
+}
+
+std::string JudgeWindows(const v1::Model& model, uint64_t seed, int windows) {
+  Workbench bench(model, seed);
+  if (!bench.first) return "";
+  Random& random = bench.board.random;
+  const Families families(bench.problem);
+  Assignment current = *bench.first;
+  for (int i = 0; i < windows; ++i) {
+    const Schedule schedule(bench.problem, families, current);
+    const size_t first = random.Below(schedule.by_start.size() + 1);
+    std::vector<int> free = schedule.absent;
+    std::erase_if(free, [&](int /*family*/) { return random.Chance(0.5); });
+    for (size_t at = first; at < std::min(first + 3, schedule.by_start.size()); ++at)
+      free.push_back(schedule.by_start[at]);
+    const Window window =
+        ExtractWindow(bench.problem, families, schedule, free, random.Chance(0.5));
+    // Any solution of the window will do, and the less like the start the better.
+    const auto instance = Compile(window.problem, {}, bench.board.work);
+    LearningSearch search(*instance, random,
+                          {.chronological_conflicts = i % 2, .style = {.noise = 1}});
+    if (search.Run() != SearchResult::kSolution) return "a window has no solution";
+    current = MergeWindow(bench.problem, current, window, instance->Read());
+    v1::Solution solution;
+    if (std::string fault = Check(model, current, bench.scale, solution); !fault.empty())
+      return fault;
   }
   return "";
 }

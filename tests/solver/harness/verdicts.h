@@ -27,6 +27,9 @@ std::string JudgeAudited(const v1::Model& model, const std::optional<v1::Solutio
 // Makes LNS moves from a first solution. Each result must pass the checker, and none be worse.
 std::string JudgeMoves(const v1::Model& model, uint64_t seed, int moves);
 
+// The same on random windows of the solution, each merged back into the whole.
+std::string JudgeWindows(const v1::Model& model, uint64_t seed, int windows);
+
 }  // namespace takt
 
 #endif  // TAKT_TESTS_SOLVER_HARNESS_VERDICTS_H_

@@ -39,8 +39,9 @@ void AgainstBruteForce(int models, const Judge& judge) {
 }
 
 // Too large for brute force: the referee is a plain search with no rewrites and no costly rules.
-void AgainstPlainSearch(int models, const Judge& judge) {
-  Hunt(models, kMedium, [&](const v1::Model& model, uint64_t seed) {
+void AgainstPlainSearch(int models, const Judge& judge,
+                        const RandomModelOptions& options = kMedium) {
+  Hunt(models, options, [&](const v1::Model& model, uint64_t seed) {
     LocalJob plain = {Parameters(seed + 1, 1, {Kind::LEARNING}), 12};
     plain.parameters.set_no_presolve(true);
     plain.parameters.set_no_overlap_inference(Kind::BASIC);
@@ -54,12 +55,57 @@ void AgainstPlainSearch(int models, const Judge& judge) {
 std::string JudgeAllStrategies(const v1::Model& model, const Optimum& optimum, uint64_t seed) {
   LocalJob job = {Parameters(seed, 2)};
   job.parameters.set_no_presolve(seed % 4 == 0);
+  if (seed % 7 == 0) job.start = optimum;
   return JudgeJob(model, optimum, job);
 }
 
 TEST(Soundness, TinyModelsAgreeWithBruteForce) { AgainstBruteForce(5000, JudgeAllStrategies); }
 
 TEST(Soundness, MediumModelsAgreeWithPlainSearch) { AgainstPlainSearch(1500, JudgeAllStrategies); }
+
+TEST(Soundness, FailureDirectedSearchAgreesWithPlainSearch) {
+  AgainstPlainSearch(1000, [](const v1::Model& model, const Optimum& optimum, uint64_t seed) {
+    return JudgeJob(model, optimum, {Parameters(seed, 2, {Kind::FAILURE_DIRECTED}), 12}, false);
+  });
+}
+
+TEST(Soundness, LocalSearchClaimsNothingFalse) {
+  // Mostly the constructs of shops and projects, so that there is structure to find.
+  constexpr uint32_t kPlain = Constructs::kPrecedence | Constructs::kAlternative |
+                              Constructs::kNoOverlap | Constructs::kPulses;
+  for (const uint32_t extra :
+       {0U, Constructs::kSequence | Constructs::kTransitions,
+        Constructs::kLinear | Constructs::kNegativeTimes,
+        Constructs::kZeroLength | Constructs::kVariableLength | Constructs::kForbid}) {
+    AgainstPlainSearch(
+        100,
+        [](const v1::Model& model, const Optimum& optimum, uint64_t seed) {
+          return JudgeJob(model, optimum, {Parameters(seed, 2, {Kind::LOCAL_SEARCH}), 3}, false);
+        },
+        {kMedium.size, kPlain | extra});
+  }
+}
+
+// Epochs of a few decisions, and a checkpoint after every other one.
+TEST(Soundness, EveryConstructSurvivesCheckpointAndReplay) {
+  int replayed = 0;
+  AgainstPlainSearch(
+      1000, [&](const v1::Model& model, const Optimum& optimum, uint64_t seed) -> std::string {
+        LocalJob job = {Parameters(seed, 2), 20, 0, {.full_budget = 1, .epochs_per_checkpoint = 2}};
+        const LocalResult calm = RunLocally(model, job);
+        replayed += calm.state.epoch() > 3 ? 1 : 0;
+        job.epochs_per_crash = 3;
+        if (RunLocally(model, job).state.fingerprint() != calm.state.fingerprint())
+          return "a crash changed the path";
+        return JudgeJob(model, optimum, job, false);
+      });
+  EXPECT_GT(replayed, 0);
+}
+
+TEST(Soundness, EverySolutionOfAWindowCompletes) {
+  Hunt(1500, kMedium,
+       [](const v1::Model& model, uint64_t seed) { return JudgeWindows(model, seed, 4); });
+}
 
 TEST(Soundness, EveryExplanationReplaysOnTinyModels) { AgainstBruteForce(4000, JudgeAudited); }
 

@@ -1,0 +1,354 @@
+// FindProject of project.h.
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "solver/base/limits.h"
+#include "solver/local/project.h"
+#include "solver/problem/analysis.h"
+
+namespace takt {
+namespace {
+
+using Op = Node::Op;
+
+// Stands for a forbidden transition. It is long enough to be shunned, and short enough to add up.
+constexpr int64_t kLongestSetup = int64_t{1} << 36;
+
+class ProjectFinder {
+ public:
+  explicit ProjectFinder(const Problem& problem)
+      : problem_(problem),
+        alternative_of_(problem.intervals.size(), kNone),
+        activity_of_(problem.intervals.size(), kNone),
+        modes_of_(problem.intervals.size()) {}
+
+  std::optional<Project> Run() {
+    if (problem_.infeasible || !IsRegular(problem_)) return std::nullopt;
+    const std::vector<int> intervals = Sorted(FindActivities());
+    for (const int interval : intervals) {
+      if (!AddActivity(interval)) return std::nullopt;
+    }
+    if (project_.size() < 2 || total_duration_ > kIntervalMax) return std::nullopt;
+    project_.shop = true;
+    AddLinks();
+    AddMachines();
+    AddResources();
+    AddBudgets();
+    FindMakespan();
+    const int modes = static_cast<int>(project_.modes.size());
+    for (auto* uses : {&project_.machines_of, &project_.demands_of, &project_.spending_of}) {
+      uses->Build(modes);
+    }
+    Require(problem_.integers.empty() && problem_.spans.empty() && problem_.calendars.empty() &&
+            problem_.stocks.empty() && problem_.states.empty() && problem_.same_orders.empty() &&
+            std::ranges::all_of(problem_.nodes, &Node::total));
+    for (const Implication& implication : problem_.implications) {
+      Require(problem_.intervals[implication.consequence].presence == Presence::kPresent);
+    }
+    // Another objective is evaluated on each schedule, which takes a value for every variable.
+    if (!project_.makespan && !project_.exact) return std::nullopt;
+    if (project_.machines_of.items().empty() && project_.demands_of.items().empty())
+      return std::nullopt;
+    return std::move(project_);
+  }
+
+ private:
+  void Require(bool captured) { project_.exact = project_.exact && captured; }
+  const Interval& interval(int i) const { return problem_.intervals[i]; }
+
+  std::vector<int> FindActivities() {
+    std::vector<uint8_t> is_option(problem_.intervals.size(), 0);
+    for (int a = 0; a < std::ssize(problem_.alternatives); ++a) {
+      const auto& [whole, options, cardinality] = problem_.alternatives[a];
+      const auto is_taken = [&](int i) { return is_option[i] != 0 || alternative_of_[i] != kNone; };
+      const bool plain = cardinality == kNone && interval(whole).presence == Presence::kPresent &&
+                         !is_taken(whole) && std::ranges::none_of(options, is_taken) &&
+                         std::ranges::count(options, whole) == 0;
+      Require(plain);
+      if (!plain) continue;
+      alternative_of_[whole] = a;
+      for (const int option : options) is_option[option] = 1;
+    }
+    std::vector<int> activities;
+    for (int i = 0; i < std::ssize(problem_.intervals); ++i) {
+      if (is_option[i] != 0 || interval(i).presence == Presence::kAbsent) continue;
+      Require(interval(i).presence == Presence::kPresent);
+      if (interval(i).presence == Presence::kPresent) activities.push_back(i);
+    }
+    for (const int i : activities) activity_of_[i] = 0;
+    return activities;
+  }
+
+  // The precedence as a lag from end to start, if it keeps the order of starts and of ends.
+  std::optional<int64_t> LagOf(const Precedence& precedence) const {
+    const int from = precedence.from.interval();
+    const int to = precedence.to.interval();
+    if (activity_of_[from] == kNone || activity_of_[to] == kNone ||
+        precedence.delay_node != kNone ||
+        (!precedence.from.is_end() && !interval(from).length.IsPoint()) ||
+        (precedence.to.is_end() && !interval(to).length.IsPoint())) {
+      return std::nullopt;
+    }
+    const int64_t lag = precedence.delay -
+                        (precedence.from.is_end() ? 0 : interval(from).length.min) -
+                        (precedence.to.is_end() ? interval(to).length.min : 0);
+    if (lag + std::min(interval(from).length.min, interval(to).length.min) < 0) return std::nullopt;
+    return lag;
+  }
+
+  // Depth first, which keeps a job together in memory. Precedences that close a cycle go backwards.
+  std::vector<int> Sorted(const std::vector<int>& activities) const {
+    FlatLists<int> predecessors;
+    for (const Precedence& precedence : problem_.precedences) {
+      if (LagOf(precedence)) predecessors.Add(precedence.to.interval(), precedence.from.interval());
+    }
+    predecessors.Build(static_cast<int>(problem_.intervals.size()));
+    std::vector<int> sorted;
+    std::vector<uint8_t> seen(problem_.intervals.size(), 0);
+    std::vector<std::pair<int, size_t>> path;
+    const auto enter = [&](int i) {
+      if (std::exchange(seen[i], 1) == 0) path.emplace_back(i, 0);
+    };
+    for (const int root : activities) {
+      for (enter(root); !path.empty();) {
+        const auto [i, next] = path.back();
+        if (++path.back().second <= predecessors[i].size()) {
+          enter(predecessors[i][next]);
+        } else {
+          sorted.push_back(i);
+          path.pop_back();
+        }
+      }
+    }
+    return sorted;
+  }
+
+  bool AddActivity(int whole) {
+    const int first = static_cast<int>(project_.modes.size());
+    int64_t release = interval(whole).start.min;
+    const auto add_mode = [&](int option) {
+      const Range length = interval(option).length.Intersection(interval(whole).length);
+      if (interval(option).presence == Presence::kAbsent || length.empty()) return;
+      Require(interval(option).intensity == kNone && interval(whole).intensity == kNone);
+      const int mode = static_cast<int>(project_.modes.size());
+      modes_of_[option] = {mode, mode + 1};
+      project_.modes.push_back({option, length.min});
+      total_duration_ += length.min;
+    };
+    if (alternative_of_[whole] == kNone) {
+      add_mode(whole);
+    } else {
+      const std::vector<int>& options = problem_.alternatives[alternative_of_[whole]].members;
+      const auto is_present = [this](int i) { return interval(i).presence == Presence::kPresent; };
+      const auto forced = std::ranges::count_if(options, is_present);
+      Require(forced <= 1);
+      for (const int option : options) {
+        if (forced == 0 || is_present(option)) add_mode(option);
+      }
+    }
+    const int end = static_cast<int>(project_.modes.size());
+    if (first == end) return false;
+    int64_t earliest_option = INT64_MAX;
+    for (int mode = first; mode < end; ++mode) {
+      earliest_option =
+          std::min(earliest_option, interval(project_.modes[mode].interval).start.min);
+    }
+    release = std::max(release, earliest_option);
+    modes_of_[whole] = {first, end};
+    activity_of_[whole] = project_.size();
+    project_.activities.push_back({whole, first, end, {release, kLongAgo}});
+    return true;
+  }
+
+  void AddLinks() {
+    for (const Precedence& precedence : problem_.precedences) {
+      const int from = activity_of_[precedence.from.interval()];
+      const int to = activity_of_[precedence.to.interval()];
+      const std::optional<int64_t> lag = LagOf(precedence);
+      if (lag && from < to && *lag < kLongestSetup) {
+        project_.earlier[kForward].Add(to, {from, *lag});
+        project_.earlier[kBackward].Add(from, {to, *lag});
+      } else {
+        Require(interval(precedence.from.interval()).presence == Presence::kAbsent ||
+                interval(precedence.to.interval()).presence == Presence::kAbsent);
+      }
+    }
+    for (auto& links : project_.earlier) links.Build(project_.size());
+  }
+
+  int SetupsOf(const Sequence& sequence) {
+    const auto [known, is_new] = setups_.try_emplace(
+        {sequence.pair_matrix, sequence.neighbour_matrix}, project_.setups.size());
+    if (!is_new) return known->second;
+    const int main =
+        sequence.neighbour_matrix != kNone ? sequence.neighbour_matrix : sequence.pair_matrix;
+    Matrix& matrix = project_.setups.emplace_back(problem_.matrices[main]);
+    const Matrix& pairs =
+        problem_.matrices[sequence.pair_matrix != kNone ? sequence.pair_matrix : main];
+    for (int from = 0; from < matrix.size; ++from) {
+      for (int to = 0; to < matrix.size; ++to) {
+        int64_t& time = matrix.values[static_cast<size_t>(from) * matrix.size + to];
+        if (std::max(from, to) < pairs.size) time = std::max(time, pairs.At(from, to));
+        Require(time < kLongestSetup);
+        time = std::min(time, kLongestSetup);
+      }
+    }
+    return known->second;
+  }
+
+  void AddMachines() {
+    project_.setups.emplace_back();
+    setups_[{kNone, kNone}] = 0;
+    for (const Sequence& sequence : problem_.sequences) {
+      if (sequence.redundant) continue;
+      Require(sequence.no_overlap && sequence.orders.empty() && sequence.triangular);
+      if (!sequence.no_overlap) continue;
+      const int machine = static_cast<int>(project_.setup_of.size());
+      project_.setup_of.push_back(SetupsOf(sequence));
+      for (size_t member = 0; member < sequence.members.size(); ++member) {
+        const int type = sequence.types.empty() ? 0 : sequence.types[member];
+        const auto [first, end] = modes_of_[sequence.members[member]];
+        for (int index = first; index < end; ++index) {
+          Project::Mode& mode = project_.modes[index];
+          Require(mode.duration > 0 && mode.machine != machine);
+          if (mode.duration == 0 || mode.machine == machine) continue;
+          project_.shop = project_.shop && mode.machine == kNone;
+          if (mode.machine == kNone) mode = {mode.interval, mode.duration, machine, type};
+          project_.machines_of.Add(index, {machine, type});
+        }
+      }
+    }
+  }
+
+  void AddResources() {
+    for (const Resource& resource : problem_.resources) {
+      const int index = static_cast<int>(project_.capacities.size());
+      const int64_t capacity = problem_.RangeOf(resource.capacity).max;
+      Require(resource.capacity.node == kNone && capacity >= 0);
+      if (capacity < 0) continue;
+      project_.capacities.push_back(capacity);
+      std::map<int, int64_t> demands;
+      for (const auto& [extent, height, energy] : resource.uses) {
+        const int64_t amount = std::max<int64_t>(problem_.RangeOf(height).min, 0);
+        Require(height.node == kNone);
+        if (extent.interval == kNone) {
+          const bool passes =
+              extent.end < kBeyondTime && amount <= capacity && height.node == kNone;
+          Require(passes);
+          if (passes) project_.bookings.push_back({index, extent.start, extent.end, amount});
+          continue;
+        }
+        const auto [first, end] = modes_of_[extent.interval];
+        for (int mode = first; mode < end; ++mode) demands[mode] += amount;
+      }
+      for (const auto& [mode, amount] : demands) {
+        if (amount == 0 || project_.modes[mode].duration == 0) continue;
+        project_.shop = false;
+        project_.demands_of.Add(mode, {index, std::min(amount, capacity)});
+        // A budget of nothing keeps the search from a mode that cannot fit.
+        if (amount > capacity) unfit_.push_back(mode);
+      }
+    }
+  }
+
+  // What each mode adds to a linear node, if that depends on nothing else.
+  std::optional<std::map<int, int64_t>> SpendingIn(const Node& sum) const {
+    std::map<int, int64_t> spending;
+    for (size_t i = 0; i < sum.arguments.size(); ++i) {
+      const Node& term = problem_.nodes[sum.arguments[i]];
+      const auto add = [&](int option, __int128_t amount) {
+        const auto [first, end] = modes_of_[option];
+        for (int mode = first; mode < end; ++mode) spending[mode] += static_cast<int64_t>(amount);
+        return amount < kLongestSetup && -amount < kLongestSetup;
+      };
+      bool fits = term.op == Op::kOneOf ||
+                  (term.op == Op::kPresence && add(term.index, sum.coefficients[i]));
+      for (size_t k = 0; term.op == Op::kOneOf && k < term.coefficients.size(); ++k) {
+        fits = fits && add(problem_.alternatives[term.index].members[k],
+                           __int128_t{sum.coefficients[i]} * term.coefficients[k]);
+      }
+      if (!fits) return std::nullopt;
+    }
+    return spending;
+  }
+
+  void AddBudgets() {
+    const auto add = [this](const std::map<int, int64_t>& spending, int64_t budget) {
+      for (const auto& [mode, amount] : spending) {
+        project_.spending_of.Add(mode, {static_cast<int>(project_.budgets.size()), amount});
+      }
+      project_.budgets.push_back(budget);
+      project_.shop = false;
+    };
+    for (const int index : problem_.required) {
+      const Node& node = problem_.nodes[index];
+      if (node.range == Range{1, 1}) continue;
+      const auto spending = node.op == Op::kAtMostZero ? SpendingIn(node) : std::nullopt;
+      Require(spending.has_value());
+      if (spending) add(*spending, -node.constant);
+    }
+    std::map<int, int64_t> unfit;
+    for (const int mode : unfit_) unfit[mode] = kLongestSetup;
+    if (!unfit.empty()) add(unfit, 0);
+  }
+
+  // Says that the schedule ends no sooner than the time in this node.
+  bool AddEnding(const Node* node) {
+    int64_t offset = 0;
+    if (node->op == Op::kLinear && node->coefficients == std::vector<int64_t>{1}) {
+      offset = node->constant;
+      node = &problem_.nodes[node->arguments[0]];
+    }
+    if (node->op != Op::kAttribute || node->attribute > Attribute::kEnd) return false;
+    const Range length = interval(node->index).length;
+    if (activity_of_[node->index] == kNone) {
+      // The ends of all the options of an activity stand for its end.
+      const auto [mode, end] = modes_of_[node->index];
+      if (mode == end || node->attribute != Attribute::kEnd)
+        return interval(node->index).presence == Presence::kAbsent;
+      by_options_ = true;
+      const auto owner =
+          std::ranges::upper_bound(project_.activities, mode, {}, &Project::Activity::end_mode);
+      owner->margin[kBackward] = std::max(owner->margin[kBackward], offset);
+      return true;
+    }
+    if (node->attribute == Attribute::kStart && !length.IsPoint()) return false;
+    int64_t& margin = project_.activities[activity_of_[node->index]].margin[kBackward];
+    margin = std::max(margin, offset - (node->attribute == Attribute::kStart ? length.min : 0));
+    return true;
+  }
+
+  void FindMakespan() {
+    if (problem_.objective.empty()) return;
+    const Node& top = problem_.nodes[problem_.objective[0]];
+    project_.makespan =
+        top.op != Op::kMax ? AddEnding(&top) : std::ranges::all_of(top.arguments, [this](int a) {
+          return AddEnding(&problem_.nodes[a]);
+        });
+    const auto ends = [](const Project::Activity& activity) {
+      return activity.margin[kBackward] != kLongAgo;
+    };
+    project_.makespan = project_.makespan && std::ranges::any_of(project_.activities, ends);
+    project_.bounds_objective = project_.makespan && !by_options_;
+    if (project_.makespan) return;
+    for (Project::Activity& activity : project_.activities) activity.margin[kBackward] = 0;
+  }
+
+  const Problem& problem_;
+  Project project_;
+  std::vector<int> alternative_of_;
+  std::vector<int> activity_of_;
+  std::vector<std::pair<int, int>> modes_of_;  // The modes in which each interval is present.
+  std::map<std::pair<int, int>, int> setups_;
+  std::vector<int> unfit_;
+  bool by_options_ = false;  // The objective names options, and may leave some out.
+  __int128_t total_duration_ = 0;
+};
+
+}  // namespace
+
+std::optional<Project> FindProject(const Problem& problem) { return ProjectFinder(problem).Run(); }
+
+}  // namespace takt

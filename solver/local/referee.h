@@ -1,0 +1,43 @@
+// Turns the schedules of local search into solutions on the board.
+
+#ifndef TAKT_SOLVER_LOCAL_REFEREE_H_
+#define TAKT_SOLVER_LOCAL_REFEREE_H_
+
+#include <memory>
+#include <optional>
+#include <string_view>
+
+#include "solver/local/project.h"
+#include "solver/search/learning_search.h"
+#include "solver/search/strategy.h"
+
+namespace takt {
+
+class Referee {
+ public:
+  Referee(const Project& project, Board& board) : project_(project), board_(board) {}
+
+  // Whether a schedule with this first level of the objective could beat the board's best.
+  bool IsPromising(int64_t cost) const;
+
+  // If the project leaves constraints out, the engine places the activities in the order of the
+  // plan, each as early as it can, and completes the rest. That may fail.
+  void Submit(const Plan& plan, std::string_view strategy);
+
+  // The board's best as a plan, if it was found by someone else since this was last asked.
+  std::optional<Plan> TakeNews();
+
+ private:
+  bool IsWithinRanges(const Assignment& assignment) const;
+  void Complete(const Assignment& candidate, std::string_view strategy);
+
+  const Project& project_;
+  Board& board_;
+  std::optional<Cost> known_;
+  std::unique_ptr<Instance> instance_;
+  std::optional<LearningSearch> search_;
+};
+
+}  // namespace takt
+
+#endif  // TAKT_SOLVER_LOCAL_REFEREE_H_

@@ -1,0 +1,246 @@
+#include "solver/local/tabu_search.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace takt {
+namespace {
+
+constexpr int kTableBits = 14;
+// No operation moves further in its block, so that a long block costs linear time.
+constexpr int kLongestShift = 40;
+// An old mode stays tabu for up to this much longer than an old order.
+constexpr int kModeTenure = 20;
+
+}  // namespace
+
+TabuSearch::TabuSearch(const Project& project, Random& random, Work& work)
+    : project_(project),
+      random_(random),
+      work_(work),
+      graph_(project),
+
+      has_setups_(project.setups.size() > 1),
+      forbidden_(size_t{1} << kTableBits, 0),
+      mode_forbidden_(project.modes.size(), 0),
+      reaches_(kLongestShift + 1) {}
+
+void TabuSearch::Start(const std::vector<int32_t>& order, const std::vector<int32_t>& modes) {
+  graph_.Load(order, modes);
+  best_ = {graph_.makespan(), order, modes};
+  last_gain_ = iteration_ += 2 * tenure_ + kModeTenure + 1;
+  // Critical paths grow with the root of the size. A choice of machines needs less pushing.
+  const double root = std::sqrt(project_.size());
+  const bool flexible = std::ssize(project_.modes) > project_.size();
+  tenure_ = 2 + static_cast<int>(root * (flexible ? 0.1 : 0.25) * (0.5 + random_.Fraction()));
+}
+
+int64_t& TabuSearch::ForbiddenUntil(int first, int second) {
+  const uint32_t hash =
+      static_cast<uint32_t>(first) * 0x9e3779b1U + static_cast<uint32_t>(second) * 0x85ebca77U;
+  return forbidden_[hash >> (32 - kTableBits)];
+}
+
+void TabuSearch::FindCriticalPath() {
+  int op = kNone;
+  int ties = 0;
+  const auto candidate = [&](int other) {
+    if (++ties == 1 || random_.Below(ties) == 0) op = other;
+  };
+  for (const int last : graph_.finals()) {
+    const int64_t margin = project_.activities[last].margin[kBackward];
+    if (graph_.Reach(kForward, last) + margin == graph_.makespan()) candidate(last);
+  }
+  path_.clear();
+  while (ties > 0) {
+    const int later = path_.emplace_back(op);
+    const int64_t start = graph_.Start(later);
+    ties = 0;
+    const int neighbour = graph_.Neighbour(kForward, later);
+    if (graph_.Reach(kForward, neighbour) + graph_.SetupTo(kForward, later) == start)
+      candidate(neighbour);
+    for (const auto [other, lag] : project_.earlier[kForward][later]) {
+      if (graph_.Reach(kForward, other) + lag == start) candidate(other);
+    }
+  }
+  ratings_ += std::ssize(path_);
+}
+
+void TabuSearch::Consider(Move move, int64_t estimate, bool tabu) {
+  if (tabu && estimate >= best_.cost) {
+    if (chosen_.op == kNone && random_.Below(++tabu_moves_) == 0) fallback_ = move;
+  } else if (chosen_.op == kNone || estimate < chosen_estimate_) {
+    chosen_ = move;
+    chosen_estimate_ = estimate;
+    ties_ = 1;
+  } else if (estimate == chosen_estimate_ && random_.Below(++ties_) == 0) {
+    chosen_ = move;
+  }
+}
+
+// Rates taking the operation at `from` past those up to `to`. "Before" is as kDirection sees it.
+template <Direction kDirection>
+void TabuSearch::RateShift(int machine, int from, int to) {
+  constexpr Direction kBack = Opposite(kDirection);
+  constexpr int kStep = kDirection == kForward ? 1 : -1;
+  const int count = (to - from) * kStep;
+  if (count > kLongestShift) return;
+  const std::vector<int>& line = graph_.line(machine);
+  const int op = line[from];
+  const int last = line[to];
+  // There must be no path from a successor of `op` to the last that it passes.
+  for (const auto [next, lag] : project_.earlier[kBack][op]) {
+    if (next == last ||
+        (graph_.Reach(kBack, next) - graph_.duration(next) >= graph_.Reach(kBack, last) &&
+         graph_.Reach(kDirection, next) <=
+             graph_.Reach(kDirection, last) - graph_.duration(last))) {
+      return;
+    }
+  }
+  const auto setup = [&](int first, int second) -> int64_t {
+    if (!has_setups_ || first == graph_.size() || second == graph_.size()) return 0;
+    if (kDirection == kBackward) std::swap(first, second);
+    return project_.Setup(machine, graph_.mode(first).type, graph_.mode(second).type);
+  };
+  const auto moved = [&](int i) { return i == count ? op : line[from + (i + 1) * kStep]; };
+
+  bool tabu = false;
+  int previous = graph_.Neighbour(kDirection, op);
+  int64_t reach = graph_.Reach(kDirection, previous);
+  for (int i = 0; i <= count; ++i) {
+    const int other = moved(i);
+    reaches_[i] = std::max(graph_.JobReach(kDirection, other), reach + setup(previous, other));
+    reach = reaches_[i] + graph_.duration(other);
+    previous = other;
+    if (i < count) {
+      tabu |= (kDirection == kForward ? ForbiddenUntil(other, op) : ForbiddenUntil(op, other)) >
+              iteration_;
+    }
+  }
+  int next = graph_.Neighbour(kBack, last);
+  int64_t estimate = kLongAgo;
+  reach = graph_.Reach(kBack, next);
+  for (int i = count; i >= 0; --i) {
+    const int other = moved(i);
+    reach = std::max(graph_.JobReach(kBack, other), reach + setup(other, next)) +
+            graph_.duration(other);
+    estimate = std::max(estimate, reaches_[i] + reach);
+    next = other;
+  }
+  ratings_ += count + 3;
+  Consider({op, graph_.modes()[op], to}, estimate, tabu);
+}
+
+void TabuSearch::RateBlock(int machine, int first, int last) {
+  // Reordering the start of the path's first block gains nothing, unless releases differ.
+  const std::vector<int>& line = graph_.line(machine);
+  const bool opens = !has_setups_ && line[first] == path_.back() && graph_.Start(line[first]) == 0;
+  const bool closes = !has_setups_ && line[last] == path_.front() &&
+                      graph_.Reach(kForward, line[last]) == graph_.makespan();
+  for (int at = first; at < last && !closes; ++at) {
+    RateShift<kForward>(machine, at, last);
+    if (at + 1 < last && at > first) RateShift<kBackward>(machine, last, at);
+  }
+  for (int at = first + 1; at <= last && !opens; ++at) {
+    if (last - first > 1 || closes) RateShift<kBackward>(machine, at, first);
+    if (at > first + 1 && at < last) RateShift<kForward>(machine, first, at);
+  }
+  for (int at = first + 1; has_setups_ && at + 1 < last; ++at) {
+    for (int other = at + 1; other < last && other <= at + 4; ++other) {
+      RateShift<kForward>(machine, at, other);
+      if (other > at + 1) RateShift<kBackward>(machine, other, at);
+    }
+  }
+}
+
+void TabuSearch::RateModes(int op) {
+  const Project::Activity& activity = project_.activities[op];
+  if (activity.end_mode - activity.first_mode == 1) return;
+  const int64_t head = graph_.JobReach(kForward, op);
+  const int64_t tail = graph_.JobReach(kBackward, op);
+  for (int index = activity.first_mode; index < activity.end_mode; ++index) {
+    const auto [interval, duration, machine, type] = project_.modes[index];
+    const bool tabu = mode_forbidden_[index] > iteration_;
+    if (index == graph_.modes()[op] || (machine != kNone && machine == graph_.mode(op).machine))
+      continue;
+    if (chosen_.op != kNone && head + duration + tail > chosen_estimate_) continue;
+    if (machine == kNone) {
+      Consider({op, index, 0}, head + duration + tail, tabu);
+      continue;
+    }
+    // Those that end by the head may precede `op`, and those within the tail may follow it.
+    const std::vector<int>& line = graph_.line(machine);
+    const auto count = [&](auto test) {
+      return static_cast<int>(std::ranges::partition_point(line, test) - line.begin());
+    };
+    const int early = count([&](int other) { return graph_.Reach(kForward, other) <= head; });
+    const int late = count([&](int other) { return graph_.Reach(kBackward, other) > tail; });
+    ratings_ += 5 + std::abs(early - late) / 2;
+    for (int at = std::min(early, late); at <= std::max(early, late); ++at) {
+      int64_t start = head;
+      int64_t rest = tail;
+      if (at > 0) {
+        const int before = line[at - 1];
+        const int64_t setup =
+            has_setups_ ? project_.Setup(machine, graph_.mode(before).type, type) : 0;
+        start = std::max(start, graph_.Reach(kForward, before) + setup);
+      }
+      if (at < std::ssize(line)) {
+        const int after = line[at];
+        const int64_t setup =
+            has_setups_ ? project_.Setup(machine, type, graph_.mode(after).type) : 0;
+        rest = std::max(rest, graph_.Reach(kBackward, after) + setup);
+      }
+      Consider({op, index, at}, start + duration + rest, tabu);
+    }
+  }
+}
+
+void TabuSearch::Make(Move move) {
+  const auto [op, mode, to] = move;
+  const int old_mode = graph_.modes()[op];
+  const int from = graph_.position(op);
+  const int64_t until = iteration_ + tenure_ + random_.Below(tenure_ + 1);
+  const bool made = graph_.Move(op, mode, to);
+  if (mode != old_mode) {
+    mode_forbidden_[made ? old_mode : mode] = until + random_.Below(kModeTenure);
+    return;
+  }
+  // Forbids the old order of the operations passed, or, if the move failed, the new one.
+  const std::vector<int>& line = graph_.line(graph_.mode(op).machine);
+  for (int at = std::min(from, to); at <= std::max(from, to); ++at) {
+    if (line[at] == op) continue;
+    ((from < to) == made ? ForbiddenUntil(op, line[at]) : ForbiddenUntil(line[at], op)) = until;
+  }
+}
+
+bool TabuSearch::Run(int64_t patience) {
+  for (; iteration_ - last_gain_ < patience; ++iteration_) {
+    work_.Add(8 * std::exchange(ratings_, 0) + 3 * graph_.TakeVisits() + 100);
+    if (work_.Spent()) return false;
+    FindCriticalPath();
+    chosen_ = fallback_ = {};
+    tabu_moves_ = 0;
+    for (size_t end = 0, begin = 0; begin < path_.size(); begin = end) {
+      for (end = begin + 1;
+           end < path_.size() && graph_.Neighbour(kForward, path_[end - 1]) == path_[end];) {
+        ++end;
+      }
+      if (end - begin < 2) continue;
+      RateBlock(graph_.mode(path_[begin]).machine, graph_.position(path_[end - 1]),
+                graph_.position(path_[begin]));
+    }
+    for (const int op : path_) RateModes(op);
+    const Move move = chosen_.op != kNone ? chosen_ : fallback_;
+    if (move.op == kNone) break;
+    Make(move);
+    if (graph_.makespan() < best_.cost) {
+      best_ = {graph_.makespan(), graph_.order(), graph_.modes()};
+      last_gain_ = iteration_;
+    }
+  }
+  return true;
+}
+
+}  // namespace takt

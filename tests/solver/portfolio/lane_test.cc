@@ -1,0 +1,139 @@
+#include "solver/portfolio/lane.h"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+
+#include "solver/model/validator.h"
+#include "tests/solver/harness/local_job.h"
+#include "tests/solver/portfolio/shops.h"
+
+namespace takt {
+namespace {
+
+using Kind = v1::SearchParameters;
+using Cost = ShopSpec::Cost;
+
+// Short epochs and frequent checkpoints, so that a replay covers several in a fraction of a second.
+constexpr Pace kQuickPace = {.full_budget = 3'000'000, .epochs_per_checkpoint = 4};
+
+struct ReplayCase {
+  const char* name;
+  v1::Model (*model)();
+  std::vector<Kind::Strategy> strategies;
+  const char* finder;  // Begins the name of a strategy that must have found a solution.
+};
+
+v1::Model JobShop() { return RandomShop(1, {.jobs = 15, .machines = 12}); }
+v1::Model Project() { return RandomProject(1, 70, 1); }
+
+class Replay : public testing::TestWithParam<ReplayCase> {};
+
+TEST_P(Replay, ALaneThatCrashesGivesTheSameReports) {
+  const v1::Model model = GetParam().model();
+  ASSERT_TRUE(ValidateModel(model).ok());
+  LocalJob job = {Parameters(1, 2, GetParam().strategies), 26};
+  job.pace = kQuickPace;
+  const LocalResult calm = RunLocally(model, job);
+  job.epochs_per_crash = 3;
+  const LocalResult crashing = RunLocally(model, job);
+  ASSERT_EQ(calm.fault, "");
+  ASSERT_EQ(crashing.fault, "");
+  EXPECT_GT(calm.state.epoch(), 2 * kQuickPace.epochs_per_checkpoint);
+  EXPECT_EQ(calm.state.fingerprint(), crashing.state.fingerprint());
+  EXPECT_TRUE(std::ranges::any_of(calm.finders, [](const std::string& finder) {
+    return finder.starts_with(GetParam().finder);
+  }));
+}
+
+INSTANTIATE_TEST_SUITE_P(
+    EachStrategy, Replay,
+    testing::Values(
+        ReplayCase{"AllOnAShop", JobShop, {}, "tabu"},
+        ReplayCase{"AllOnAProject", Project, {}, "list"},
+        ReplayCase{"Learning", JobShop, {Kind::LEARNING}, "learning"},
+        ReplayCase{"FailureDirected",
+                   [] { return RandomShop(1, {.jobs = 9, .machines = 8}); },
+                   {Kind::FAILURE_DIRECTED},
+                   "failure"},
+        ReplayCase{"Lns", Project, {Kind::LNS}, "lns"},
+        ReplayCase{
+            "LnsWithTheRelaxation",
+            [] { return RandomShop(1, {.machines = 4, .cost = Cost::kEarlinessAndTardiness}); },
+            {Kind::LNS},
+            "lns"},
+        ReplayCase{"TabuWithChoicesAndSetups",
+                   [] { return RandomShop(1, {.choices = 3, .setups = true}); },
+                   {Kind::LOCAL_SEARCH},
+                   "tabu"},
+        ReplayCase{"TabuWithACalendar",
+                   [] { return RandomShop(1, {.jobs = 8, .machines = 6, .calendar = true}); },
+                   {Kind::LOCAL_SEARCH},
+                   "tabu"},
+        ReplayCase{
+            "ListsWithModes", [] { return RandomProject(1, 40, 3); }, {Kind::LOCAL_SEARCH}, "list"},
+        ReplayCase{"ListsForTardiness",
+                   [] { return RandomShop(1, {.setups = true, .cost = Cost::kTardiness}); },
+                   {Kind::LOCAL_SEARCH},
+                   "list"}),
+    [](const testing::TestParamInfo<ReplayCase>& info) { return info.param.name; });
+
+TEST(Lane, ImprovesALargeProblemWindowByWindow) {
+  const v1::Model model = RandomShop(1, {.jobs = 260, .machines = 10, .cost = Cost::kTardiness});
+  const LocalResult result = RunLocally(model, {Parameters(1, 1, {Kind::LNS}), 24});
+  ASSERT_EQ(result.fault, "");
+  EXPECT_GT(std::ranges::count(result.finders, "lns: windows"), 0);
+}
+
+TEST(Lane, TheSeedChangesThePath) {
+  const v1::Model model = JobShop();
+  EXPECT_NE(RunLocally(model, {Parameters(1, 2), 4}).state.fingerprint(),
+            RunLocally(model, {Parameters(2, 2), 4}).state.fingerprint());
+}
+
+TEST(Lane, TheUnitOfTimeScalesTheOptimumAndLittleElse) {
+  const LocalResult coarse =
+      RunLocally(RandomShop(2, {.jobs = 8, .machines = 8}), {Parameters(1, 1)});
+  const LocalResult fine = RunLocally(
+      RandomShop(2, {.jobs = 8, .machines = 8, .time_unit = 1000000}), {Parameters(1, 1)});
+  ASSERT_TRUE(coarse.state.proved() && fine.state.proved());
+  EXPECT_EQ(fine.state.incumbent().objective(0), 1e6 * coarse.state.incumbent().objective(0));
+  EXPECT_LE(fine.state.epoch(), coarse.state.epoch() + 8);
+}
+
+TEST(Lane, BeginsWithAFeasibleStartingPoint) {
+  v1::Model model = RandomShop(3, {.jobs = 12, .machines = 8, .calendar = true});
+  const v1::Solution good = RunLocally(model, {Parameters(1, 1), 16}).best.value();
+  for (int i = 0; i < good.starts_size(); ++i) {
+    auto& value = *model.mutable_starting_point()->add_intervals();
+    value.set_interval(i);
+    value.set_start(good.starts(i));
+  }
+  const std::atomic<bool> stop = false;
+  Lane lane(PrepareModel(model, Parameters(5, 2)), 1);
+  v1::LaneReport report;
+  while (!report.has_solution()) report = lane.Step({}, stop).value().report;
+  EXPECT_LE(report.solution().objective(0), good.objective(0));
+}
+
+TEST(Lane, RefusesACheckpointThatIsNotItsOwn) {
+  const auto model = PrepareModel(JobShop(), Parameters(1, 2), kQuickPace);
+  const std::atomic<bool> stop = false;
+  Lane lane(model, 0);
+  std::optional<std::string> checkpoint;
+  while (!checkpoint) checkpoint = lane.Step({}, stop).value().checkpoint;
+  EXPECT_TRUE(Lane::Restore(model, 0, *checkpoint).ok());
+  EXPECT_FALSE(Lane::Restore(model, 1, *checkpoint).ok());
+  EXPECT_FALSE(Lane::Restore(PrepareModel(Project(), Parameters(1, 2)), 0, *checkpoint).ok());
+  EXPECT_FALSE(Lane::Restore(model, 0, checkpoint->substr(0, checkpoint->size() / 2)).ok());
+  (*checkpoint)[checkpoint->size() / 2] ^= 1;
+  EXPECT_FALSE(Lane::Restore(model, 0, *checkpoint).ok());
+}
+
+TEST(Lane, ReturnsNothingOnceStopped) {
+  const std::atomic<bool> stop = true;
+  EXPECT_FALSE(Lane(PrepareModel(JobShop(), Parameters(1, 1)), 0).Step({}, stop));
+}
+
+}  // namespace
+}  // namespace takt
