@@ -148,7 +148,8 @@ class SequenceEncoder {
   void Precede(int a, int b, Lit guard = kTrue) { Precede(a, b, Delay(a, b), guard); }
 
   void AddKeptChain() {
-    for (int j = 1; j < kept_; ++j) {
+    for (int j = 1; j < kept_ && !encoder_.Stopped(); ++j) {
+      encoder_.engine.work().Add(sequence_.triangular ? 10 : 10 * j);
       for (int i = sequence_.triangular ? j - 1 : 0; i < j; ++i) Precede(active_[i], active_[j]);
     }
   }

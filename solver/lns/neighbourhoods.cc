@@ -17,6 +17,7 @@ constexpr size_t kMostNeighboursInJob = 12;
 constexpr size_t kShortJob = 12;  // Steps of the walk along it.
 
 constexpr size_t kLargestGroup = 40;
+constexpr size_t kLongestPath = 500;  // Each step scans a resource.
 
 // Each way of filling gets this many tries before random families make up the rest.
 constexpr int kTries = 50;
@@ -116,7 +117,7 @@ void FillCriticalPath(Fragment& fragment) {
   const Schedule& schedule = fragment.schedule;
   std::vector<int> path = {std::ranges::max(
       schedule.by_start, {}, [&](int family) { return schedule.times[family].max; })};
-  for (int next = 0; path.size() < schedule.by_start.size() &&
+  for (int next = 0; path.size() < std::min(schedule.by_start.size(), kLongestPath) &&
                      (next = BlockerOf(fragment, path.back())) != kNone;) {
     path.push_back(next);
   }

@@ -121,10 +121,12 @@ class Extractor {
   }
 
   // Only the types in use, so that a large matrix is not copied.
-  int MapMatrix(int matrix, const std::vector<int>& types) {
+  int MapMatrix(int matrix, std::vector<int> types) {
     if (matrix == kNone) return kNone;
+    std::ranges::sort(types);
+    types.erase(std::unique(types.begin(), types.end()), types.end());
     Matrix& copy = sub_.matrices.emplace_back();
-    copy.size = types.empty() ? 0 : *std::ranges::max_element(types) + 1;
+    copy.size = types.empty() ? 0 : types.back() + 1;
     copy.values.resize(static_cast<size_t>(copy.size) * copy.size);
     for (const int from : types) {
       for (const int to : types) {

@@ -16,6 +16,9 @@ using Op = Node::Op;
 // Stands for a forbidden transition. It is long enough to be shunned, and short enough to add up.
 constexpr int64_t kLongestSetup = int64_t{1} << 36;
 
+// On a smaller one, the engine finds a first solution soon enough.
+constexpr int kLargeProject = 1000;
+
 class ProjectFinder {
  public:
   explicit ProjectFinder(const Problem& problem)
@@ -25,7 +28,7 @@ class ProjectFinder {
         modes_of_(problem.intervals.size()) {}
 
   std::optional<Project> Run() {
-    if (problem_.infeasible || !IsRegular(problem_)) return std::nullopt;
+    if (problem_.infeasible) return std::nullopt;
     const std::vector<int> intervals = Sorted(FindActivities());
     for (const int interval : intervals) {
       if (!AddActivity(interval)) return std::nullopt;
@@ -36,7 +39,8 @@ class ProjectFinder {
     AddMachines();
     AddResources();
     AddBudgets();
-    FindMakespan();
+    const bool regular = IsRegular(problem_);
+    FindMakespan(regular);
     const int modes = static_cast<int>(project_.modes.size());
     for (auto* uses : {&project_.machines_of, &project_.demands_of, &project_.spending_of}) {
       uses->Build(modes);
@@ -48,7 +52,8 @@ class ProjectFinder {
       Require(problem_.intervals[implication.consequence].presence == Presence::kPresent);
     }
     // Another objective is evaluated on each schedule, which takes a value for every variable.
-    if (!project_.makespan && !project_.exact) return std::nullopt;
+    project_.first_only = !regular || (!project_.makespan && !project_.exact);
+    if (project_.first_only && project_.size() < kLargeProject) return std::nullopt;
     if (project_.machines_of.items().empty() && project_.demands_of.items().empty())
       return std::nullopt;
     return std::move(project_);
@@ -320,17 +325,17 @@ class ProjectFinder {
     return true;
   }
 
-  void FindMakespan() {
-    if (problem_.objective.empty()) return;
-    const Node& top = problem_.nodes[problem_.objective[0]];
-    project_.makespan =
-        top.op != Op::kMax ? AddEnding(&top) : std::ranges::all_of(top.arguments, [this](int a) {
-          return AddEnding(&problem_.nodes[a]);
-        });
-    const auto ends = [](const Project::Activity& activity) {
-      return activity.margin[kBackward] != kLongAgo;
-    };
-    project_.makespan = project_.makespan && std::ranges::any_of(project_.activities, ends);
+  void FindMakespan(bool regular) {
+    if (regular && !problem_.objective.empty()) {
+      const Node& top = problem_.nodes[problem_.objective[0]];
+      const auto adds = [this](int node) { return AddEnding(&problem_.nodes[node]); };
+      const auto ends = [](const Project::Activity& activity) {
+        return activity.margin[kBackward] != kLongAgo;
+      };
+      project_.makespan =
+          (top.op == Op::kMax ? std::ranges::all_of(top.arguments, adds) : AddEnding(&top)) &&
+          std::ranges::any_of(project_.activities, ends);
+    }
     project_.bounds_objective = project_.makespan && !by_options_;
     if (project_.makespan) return;
     for (Project::Activity& activity : project_.activities) activity.margin[kBackward] = 0;

@@ -82,7 +82,8 @@ ListScheduler::Slot ListScheduler::Find(int step, int64_t start, int mode) {
   }
   visits_ += visits;
   if (visits > kLongestSearch) {
-    for (int i = 0; i < visits / 2 && floor_ != step; ++i) floor_ = steps_[floor_].next;
+    for (int i = 0; i < visits / 2 && steps_[floor_].time < steps_[step].time; ++i)
+      floor_ = steps_[floor_].next;
   }
   return {step, start};
 }

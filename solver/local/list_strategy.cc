@@ -148,7 +148,8 @@ void ListStrategy::Turn(std::vector<int32_t>& order) {
 }
 
 int64_t ListStrategy::CostOfPlan() {
-  if (project_.makespan || board_.problem.objective.empty()) return plan_.makespan;
+  if (project_.makespan || project_.first_only || board_.problem.objective.empty())
+    return plan_.makespan;
   Assignment assignment = ToAssignment(board_.problem, project_, plan_);
   board_.work.Add(10 * std::ssize(assignment.present) + 15 * std::ssize(board_.problem.nodes));
   return CostOf(board_.problem, assignment)[0];

@@ -14,23 +14,25 @@ constexpr int64_t kTicksPerTry = 25;
 
 }  // namespace
 
-void Purse::Fill(const std::vector<int32_t>& modes) {
-  left_ = project_.budgets;
-  if (left_.empty()) return;
-  for (const int mode : modes) {
-    for (const auto [budget, amount] : project_.spending_of[mode]) left_[budget] -= amount;
+void Purse::Spend(int mode, int sign) {
+  for (const auto [budget, amount] : project_.spending_of[mode]) {
+    excess_ += std::min<int64_t>(left_[budget], 0);
+    left_[budget] -= sign * amount;
+    excess_ -= std::min<int64_t>(left_[budget], 0);
   }
 }
 
-void Purse::Swap(int from_mode, int to_mode) {
-  for (const auto [budget, amount] : project_.spending_of[from_mode]) left_[budget] += amount;
-  for (const auto [budget, amount] : project_.spending_of[to_mode]) left_[budget] -= amount;
+void Purse::Fill(const std::vector<int32_t>& modes) {
+  left_ = project_.budgets;
+  excess_ = 0;
+  if (left_.empty()) return;
+  for (const int64_t left : left_) excess_ -= std::min<int64_t>(left, 0);
+  for (const int mode : modes) Spend(mode, 1);
 }
 
-int64_t Purse::Excess() const {
-  int64_t excess = 0;
-  for (const int64_t left : left_) excess += std::max<int64_t>(-left, 0);
-  return excess;
+void Purse::Swap(int from_mode, int to_mode) {
+  Spend(from_mode, -1);
+  Spend(to_mode, 1);
 }
 
 int64_t Purse::ExcessAfter(int from_mode, int to_mode) {
@@ -60,8 +62,8 @@ bool ModeChooser::Repair(std::vector<int32_t>& modes) {
   if (project_.budgets.empty()) return true;
   purse_.Fill(modes);
   work_.Add(4 * std::ssize(modes));
-  for (int repairs = kRepairsPerActivity * project_.size(); repairs > 0 && purse_.Excess() > 0;
-       --repairs) {
+  for (int repairs = kRepairsPerActivity * project_.size();
+       repairs > 0 && purse_.Excess() > 0 && !work_.Stopped(); --repairs) {
     const int64_t excess = purse_.Excess();
     std::pair<int, int> best = {kNone, 0};
     double best_price = 0;
@@ -87,7 +89,7 @@ bool ModeChooser::Repair(std::vector<int32_t>& modes) {
 void ModeChooser::Lighten(std::vector<int32_t>& modes, int tries) {
   purse_.Fill(modes);
   work_.Add(4 * std::ssize(modes) + kTicksPerTry * tries);
-  for (; tries > 0; --tries) {
+  for (; tries > 0 && !work_.Stopped(); --tries) {
     const int first = random_.Below(project_.size());
     const int second = random_.Below(project_.size());
     const int first_mode = AnyMode(first);

@@ -23,12 +23,15 @@ class Purse {
   void Fill(const std::vector<int32_t>& modes);
   void Swap(int from_mode, int to_mode);
   // By how much the budgets are exceeded, all added up.
-  int64_t Excess() const;
+  int64_t Excess() const { return excess_; }
   int64_t ExcessAfter(int from_mode, int to_mode);
 
  private:
+  void Spend(int mode, int sign);
+
   const Project& project_;
   std::vector<int64_t> left_;
+  int64_t excess_ = 0;
 };
 
 class ModeChooser {

@@ -78,11 +78,13 @@ struct Project {
 
   bool makespan = false;  // The first level of the objective is the time to the schedule's end.
   bool bounds_objective = false;  // And no solution does better than the best schedule.
-  bool shop = false;              // No mode has two machines, a demand or a budget.
-  bool exact = true;              // A schedule within the ranges of the intervals is a solution.
+  // Its schedules cannot be rated, or rate badly. It serves for a first solution alone.
+  bool first_only = false;
+  bool shop = false;  // No mode has two machines, a demand or a budget.
+  bool exact = true;  // A schedule within the ranges of the intervals is a solution.
 };
 
-// Nothing if the problem has too little of this structure, or prefers late times.
+// Nothing if the problem has too little of this structure.
 std::optional<Project> FindProject(const Problem& problem);
 
 struct Plan {

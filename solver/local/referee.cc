@@ -7,6 +7,8 @@ namespace {
 
 constexpr int64_t kConflictsPerCandidate = 50;
 constexpr int64_t kTicksPerVariable = 20000;
+// Placing more intervals one by one can take quadratic time.
+constexpr size_t kManyIntervals = 1000;
 
 }  // namespace
 
@@ -16,27 +18,38 @@ bool Referee::IsPromising(int64_t cost) const {
   return !best.empty() && (cost < best[0] || (cost == best[0] && best.size() > 1));
 }
 
-bool Referee::IsWithinRanges(const Assignment& assignment) const {
-  for (size_t i = 0; i < assignment.present.size(); ++i) {
-    const Interval& interval = board_.problem.intervals[i];
-    if (assignment.present[i] != 0 && !(interval.start.Contains(assignment.starts[i]) &&
-                                        interval.end.Contains(assignment.ends[i]))) {
-      return false;
-    }
-  }
-  return true;
-}
-
 void Referee::Submit(const Plan& plan, std::string_view strategy) {
   if (board_.work.Stopped()) return;
   Assignment assignment = ToAssignment(board_.problem, project_, plan);
   board_.work.Add(25 * std::ssize(assignment.present));
-  if (project_.exact && IsWithinRanges(assignment)) {
+  if (project_.exact && IsWithinRanges(board_.problem, assignment)) {
     assignment.cost = CostOf(board_.problem, assignment);
     if (board_.Offer(assignment, strategy)) known_ = assignment.cost;
   } else {
     Complete(assignment, strategy);
   }
+}
+
+bool Referee::CompleteAsItIs(const Guide& candidate) {
+  Engine& engine = instance_->engine;
+  if (engine.Propagate() != Engine::Outcome::kFixedPoint) return false;
+  engine.Decide(kTrue);
+  bool consistent = true;
+  for (size_t i = 0; consistent && i < candidate.starts.size(); ++i) {
+    const Task& task = instance_->intervals[i];
+    const std::optional<int64_t> start = candidate.starts[i];
+    consistent =
+        !start || (engine.Assume(task.presence) && engine.Assume(task.start.AtLeast(*start)) &&
+                   engine.Assume(task.start.AtMost(*start)));
+  }
+  ChronologicalBrancher rest(*instance_, board_.random);
+  while (consistent && engine.Propagate() == Engine::Outcome::kFixedPoint) {
+    const std::optional<Lit> decision = rest.Next({});
+    if (!decision) return true;
+    engine.Decide(*decision);
+  }
+  engine.Backtrack(0);
+  return false;
 }
 
 void Referee::Complete(const Assignment& candidate, std::string_view strategy) {
@@ -55,7 +68,8 @@ void Referee::Complete(const Assignment& candidate, std::string_view strategy) {
   search_->Aim(instance_->TargetsOf(guide));
   const Allowance allowance(board_.work,
                             kTicksPerVariable * instance_->engine.domains().variables());
-  if (search_->Run(search_->conflicts() + kConflictsPerCandidate) == SearchResult::kSolution &&
+  if (((candidate.starts.size() > kManyIntervals && CompleteAsItIs(guide)) ||
+       search_->Run(search_->conflicts() + kConflictsPerCandidate) == SearchResult::kSolution) &&
       board_.Offer(instance_->Read(), strategy)) {
     known_ = board_.best->cost;
   }

@@ -28,7 +28,8 @@ class Referee {
   std::optional<Plan> TakeNews();
 
  private:
-  bool IsWithinRanges(const Assignment& assignment) const;
+  // Takes all of the candidate's times at once, and descends without learning.
+  bool CompleteAsItIs(const Guide& candidate);
   void Complete(const Assignment& candidate, std::string_view strategy);
 
   const Project& project_;

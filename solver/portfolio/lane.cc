@@ -3,6 +3,7 @@
 #include <xxhash.h>
 
 #include <algorithm>
+#include <bit>
 #include <utility>
 
 #include "solver/portfolio/portfolio.h"
@@ -55,6 +56,13 @@ class Lane::State {
   }
 
   int64_t next_epoch() const { return epoch_ + 1; }
+  // A checkpoint loses the descent under way, and on a large problem the first may take long. So
+  // until there is a solution, each waits twice as long as the one before.
+  bool IsCheckpointDue() const {
+    const int64_t period = model_->pace.epochs_per_checkpoint;
+    return epoch_ % period == 0 &&
+           (board_.best || std::has_single_bit(static_cast<uint64_t>(epoch_ / period)));
+  }
   const std::shared_ptr<const PreparedModel>& model() const { return model_; }
   int index() const { return board_.lane; }
 
@@ -108,6 +116,7 @@ class Lane::State {
   void Absorb(const v1::SharedState& shared) {
     if (shared.has_incumbent() &&
         board_.Offer(ReadSolution(shared.incumbent(), model_->scale), "")) {
+      board_.best_is_beyond_horizon = !IsWithinRanges(board_.problem, *board_.best);
       board_.work.Add(30 * std::ssize(board_.problem.intervals));
     }
     Cost bound;
@@ -182,7 +191,7 @@ std::optional<StepResult> Lane::Step(const v1::SharedState& shared, const std::a
   std::optional<v1::LaneReport> report = state_->Step(shared, stop);
   if (!report) return std::nullopt;
   StepResult result = {std::move(*report), std::nullopt};
-  if (result.report.epoch() % state_->model()->pace.epochs_per_checkpoint == 0) {
+  if (state_->IsCheckpointDue()) {
     result.checkpoint = state_->Save();
     state_ = std::make_unique<State>(state_->model(), state_->index());
     state_->Load(*result.checkpoint);

@@ -1,7 +1,7 @@
 // A lane: one logical worker of a job, with its own seed and mix of strategies.
 //
 // A step is a function of the lane's state and the shared state, and of nothing else.
-// At epochs that depend on the epoch number alone, a lane writes a checkpoint and rebuilds
+// Every so many epochs, a lane writes a checkpoint and rebuilds
 // itself from those bytes, so a live lane and a restored one are equal by construction.
 
 #ifndef TAKT_SOLVER_PORTFOLIO_LANE_H_

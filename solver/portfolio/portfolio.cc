@@ -19,15 +19,29 @@ constexpr size_t kLargestForFailureDirected = 2000;
 
 // The share of proof lies between these, by the gap, the stall and the ticks so far.
 constexpr double kLeastProof = 0.05;
-constexpr double kMostProof = 0.97;
-constexpr double kPromisingGap = 0.07;
-constexpr double kHopelessGap = 0.15;
-constexpr double kEarlyTicks = 7e8;
+constexpr double kMostProof = 0.92;
+constexpr double kPromisingGap = 0.04;
+constexpr double kHopelessGap = 0.12;
+constexpr double kEarlyTicks = 3e8;
 constexpr double kPatientTicks = 6e9;
+
+// In intervals, with the literals on pairs that no limit of the compiler holds down.
+size_t SizeOfEngine(const Problem& problem) {
+  constexpr size_t kPairsPerInterval = 30;
+  size_t pairs = 0;
+  for (const Sequence& sequence : problem.sequences) {
+    if (sequence.needs_neighbours || sequence.paired)
+      pairs += sequence.members.size() * sequence.members.size();
+  }
+  for (const StateResource& state : problem.states)
+    pairs += state.needs.size() * state.needs.size();
+  return problem.intervals.size() + pairs / kPairsPerInterval;
+}
 
 }  // namespace
 
-Portfolio::Portfolio(const PreparedModel& model, Board& board) : model_(model), board_(board) {
+Portfolio::Portfolio(const PreparedModel& model, Board& board)
+    : model_(model), board_(board), engine_size_(SizeOfEngine(model.problem)) {
   if (model.project && model.project->shop && model.project->makespan) {
     strategies_[kLocal] = std::make_unique<ShopStrategy>(*model.project, board);
   } else if (model.project) {
@@ -42,6 +56,8 @@ bool Portfolio::Allows(Kind kind) const {
   using P = v1::SearchParameters;
   constexpr std::array<P::Strategy, kKinds> kNames = {P::LOCAL_SEARCH, P::LNS, P::LEARNING,
                                                       P::FAILURE_DIRECTED};
+  if (kind == kLocal && model_.project && model_.project->first_only) return false;
+  if (kind == kLns && board_.best_is_beyond_horizon) return false;
   return strategies_[kind] != nullptr && model_.Allows(kNames[kind]);
 }
 
@@ -50,8 +66,12 @@ Portfolio::Shares Portfolio::SharesBeforeSolution() const {
   shares[kLearningProof] = 1;
   // A starting point comes first, and only the engine can follow one.
   const bool guided = model_.problem.starting_point && accounts_[kLearningProof].ticks < 1e9;
-  if (strategies_[kLocal] != nullptr && !guided)
-    shares[kLocalSearch] = model_.project->exact ? 0.5 : 0.2;
+  if (strategies_[kLocal] == nullptr || guided) return shares;
+  // On a large problem a schedule is built long before an engine is.
+  const bool untried = accounts_[kLocalSearch].ticks == 0;
+  shares[kLocalSearch] = model_.project->exact ? 0.5 : 0.2;
+  if (untried || (engine_size_ > kLargestForProof && board_.lane % 2 == 1))
+    shares[kLearningProof] = 0;
   return shares;
 }
 
@@ -79,16 +99,16 @@ double Portfolio::ProofShare() const {
 }
 
 Portfolio::Shares Portfolio::SharesAfterSolution() const {
-  const size_t size = model_.problem.intervals.size();
-  const bool restricted = !model_.parameters.strategies().empty();
-  const bool learning = Allows(kLearning) && (restricted || size <= kLargestForProof);
-  const bool fds = Allows(kFailureDirected) && (restricted || size <= kLargestForFailureDirected);
   const bool can_improve = Allows(kLocal) || Allows(kLns);
+  const bool any_size = !can_improve || !model_.parameters.strategies().empty();
+  const bool learning = Allows(kLearning) && (any_size || engine_size_ <= kLargestForProof);
+  const bool fds = Allows(kFailureDirected) &&
+                   ((any_size && !learning) || engine_size_ <= kLargestForFailureDirected);
   const double proof = !can_improve ? 1 : learning || fds ? ProofShare() : 0;
 
   Shares shares = {};
   // The further apart the bounds are, the more there is to gain from raising the lower.
-  const double probing = std::clamp(4 * Gap(), 0.05, 0.6);
+  const double probing = std::clamp(8 * Gap(), 0.1, 0.6);
   // Learning proves most things sooner. Every fourth lane tries the other way in earnest.
   const double by_fds = !fds ? 0 : !learning ? 1 : board_.lane % 4 == 3 ? 0.8 : 0.02;
   shares[kLearningProof] = proof * (1 - by_fds) * (1 - probing);

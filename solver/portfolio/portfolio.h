@@ -55,6 +55,7 @@ class Portfolio {
 
   const PreparedModel& model_;
   Board& board_;
+  size_t engine_size_;
   std::array<std::unique_ptr<Strategy>, kKinds> strategies_;
   std::array<Account, kTasks> accounts_;
 };

@@ -43,11 +43,14 @@ bool IsUnary(const Problem& problem, const Resource& resource) {
 std::vector<Set> ClashingPairs(const Problem& problem) {
   std::vector<Set> clashes(problem.intervals.size());
   for (const Resource& resource : problem.resources) {
-    for (const Resource::Use& a : resource.uses) {
-      for (const Resource::Use& b : resource.uses) {
+    std::vector<Resource::Use> uses = resource.uses;
+    std::erase_if(uses, [](const Resource::Use& use) { return use.extent.interval == kNone; });
+    uses.resize(std::min(uses.size(), 2 * kMostIntervals));
+    for (const Resource::Use& a : uses) {
+      for (const Resource::Use& b : uses) {
         const int i = a.extent.interval;
         const int j = b.extent.interval;
-        if (i == kNone || j == kNone || i == j) continue;
+        if (i == j) continue;
         if (problem.RangeOf(a.height).min + problem.RangeOf(b.height).min >
             problem.RangeOf(resource.capacity).max) {
           clashes[i].set(j);

@@ -7,8 +7,8 @@
 namespace takt {
 namespace {
 
-// Shortest paths take cubic time.
-constexpr int kLargestClosure = 700;
+// Shortest paths take cubic time. All matrices together get this many steps.
+constexpr __int128_t kClosureSteps = 1'100'000'000;
 
 class Matrices {
  public:
@@ -27,13 +27,16 @@ class Matrices {
     return Add(std::move(max));
   }
 
-  // The shortest paths: `matrix` itself if it obeys the triangle inequality, kNone if too large.
+  // The shortest paths: `matrix` itself if it obeys the triangle inequality, kNone if too costly.
   int Closure(int matrix) {
-    if (matrix == kNone || matrices_[matrix].size > kLargestClosure) return kNone;
+    if (matrix == kNone) return kNone;
     const auto [known, is_new] = closures_.try_emplace(matrix, matrix);
     if (!is_new) return known->second;
+    const auto size = static_cast<size_t>(matrices_[matrix].size);
+    const __int128_t steps = __int128_t{1} * size * size * size;
+    if (steps > steps_left_) return known->second = kNone;
+    steps_left_ -= steps;
     Matrix paths = matrices_[matrix];
-    const auto size = static_cast<size_t>(paths.size);
     for (size_t via = 0; via < size; ++via) {
       const int64_t* onward = &paths.values[via * size];
       for (size_t from = 0; from < size; ++from) {
@@ -57,6 +60,7 @@ class Matrices {
 
   std::vector<Matrix>& matrices_;
   std::map<int, int> closures_;
+  __int128_t steps_left_ = kClosureSteps;
 };
 
 }  // namespace

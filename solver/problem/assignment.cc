@@ -41,6 +41,17 @@ std::vector<int> OrderOf(const Problem& problem, int sequence, const Assignment&
   return listed;
 }
 
+bool IsWithinRanges(const Problem& problem, const Assignment& assignment) {
+  for (size_t i = 0; i < assignment.present.size(); ++i) {
+    const Interval& interval = problem.intervals[i];
+    if (assignment.present[i] != 0 && !(interval.start.Contains(assignment.starts[i]) &&
+                                        interval.end.Contains(assignment.ends[i]))) {
+      return false;
+    }
+  }
+  return true;
+}
+
 Guide GuideTo(const Assignment& assignment) {
   Guide guide;
   guide.integers.assign(assignment.integers.begin(), assignment.integers.end());

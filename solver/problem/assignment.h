@@ -44,6 +44,9 @@ Cost CostOf(const Problem& problem, const Assignment& assignment);
 // The positions in `members` of the present members of a sequence, first to last.
 std::vector<int> OrderOf(const Problem& problem, int sequence, const Assignment& assignment);
 
+// Whether every present interval starts and ends within its ranges.
+bool IsWithinRanges(const Problem& problem, const Assignment& assignment);
+
 Guide GuideTo(const Assignment& assignment);
 
 }  // namespace takt

@@ -106,7 +106,9 @@ int64_t Evaluator::ValueOf(const Node& node) {
     case Op::kMax:
       return value(std::ranges::max(node.arguments, {}, value));
     case Op::kElement:
-      return value(node.arguments[1 + value(node.arguments[0])]);
+      // Heuristics also evaluate assignments that are no solutions.
+      return value(node.arguments[1 + std::clamp<int64_t>(value(node.arguments[0]), 0,
+                                                          std::ssize(node.arguments) - 2)]);
     case Op::kFloatSum:
       return OfFloatSum(node);
     case Op::kFloatNegate:

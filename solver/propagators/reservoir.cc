@@ -100,7 +100,7 @@ bool Reservoir::Propagate(Domains& domains, Work& work) {
       }
     }
   }
-  for (int i = 0; i < std::ssize(loads_); ++i) {
+  for (int i = 0; i < std::ssize(loads_) && !work.Stopped(); ++i) {
     if (!IsSubtraction(i) && !KeepOut(i, domains, work)) return false;
     if (i < first_window_ && !BoundCounted(i, domains, work)) return false;
   }

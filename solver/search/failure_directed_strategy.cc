@@ -20,7 +20,7 @@ bool FailureDirectedStrategy::ShaveRoot() {
       term = next_shaved_ % 2 == 1 ? task.start : -task.end;
     }
     search_->Restart();
-    if (!Shave(instance.engine, term)) return false;
+    if (!shaver_.Shave(instance.engine, term)) return false;
   }
   return true;
 }
@@ -55,12 +55,12 @@ void FailureDirectedStrategy::Run(Goal goal) {
 void FailureDirectedStrategy::Save(ByteWriter& writer) {
   if (search_) search_->Restart();
   whole_.Save(writer);
-  writer(search_ ? search_->memory() : memory_, probe_, next_shaved_);
+  writer(search_ ? search_->memory() : memory_, probe_, shaver_, next_shaved_);
 }
 
 void FailureDirectedStrategy::Load(ByteReader& reader) {
   whole_.Load(reader);
-  reader(memory_, probe_, next_shaved_);
+  reader(memory_, probe_, shaver_, next_shaved_);
 }
 
 }  // namespace takt

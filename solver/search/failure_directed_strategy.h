@@ -31,6 +31,7 @@ class FailureDirectedStrategy : public Strategy {
   WholeProblem whole_;
   FailureDirectedSearch::Memory memory_;  // From a checkpoint, until the search is made.
   std::optional<FailureDirectedSearch> search_;
+  Shaver shaver_;
   BoundProbe probe_;
   // The next bound to shave: 0 is the objective's, and each interval then has two.
   int64_t next_shaved_ = 0;

@@ -16,7 +16,7 @@ constexpr int64_t kEasyConflicts = 30;
 constexpr int kEasySolutionsBeforeSteps = 3;
 
 // Bounds that creep below a decision must not fill the memory.
-constexpr int kLongestTrail = 1 << 24;
+constexpr int kLongestTrail = 1 << 25;
 
 uint64_t Distance(Value low, Value high) {
   return static_cast<uint64_t>(high) - static_cast<uint64_t>(low);
@@ -136,7 +136,10 @@ SearchResult LearningSearch::Run(int64_t conflict_limit) {
   while (true) {
     switch (engine_.Propagate()) {
       case Engine::Outcome::kPaused:
-        if (engine_.domains().trail_size() > kLongestTrail) Restart();
+        if (engine_.domains().trail_size() > kLongestTrail) {
+          // The same descent would only come to the same end.
+          Dive(0, {options_.style.aim, random_.Fraction()});
+        }
         return SearchResult::kPaused;
       case Engine::Outcome::kConflict:
         if (!HandleConflict()) return SearchResult::kExhausted;

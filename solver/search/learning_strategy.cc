@@ -64,7 +64,7 @@ void LearningStrategy::Run(Goal goal) {
     if (board_.best && !shaved_) {
       if (whole_.IsBehind()) CatchUp();
       whole_.Import();
-      shaved_ = Shave(instance.engine, instance.objective[0]);
+      shaved_ = shaver_.Shave(instance.engine, instance.objective[0]);
       continue;
     }
     if (instance.engine.level() == 0 || search_->conflicts() >= undisturbed_until_) Replan(goal);
@@ -83,12 +83,12 @@ void LearningStrategy::Run(Goal goal) {
 
 void LearningStrategy::Save(ByteWriter& writer) {
   whole_.Save(writer);
-  writer(search_ ? search_->Remember() : memory_, attempts_, shaved_, probe_);
+  writer(search_ ? search_->Remember() : memory_, attempts_, shaved_, shaver_, probe_);
 }
 
 void LearningStrategy::Load(ByteReader& reader) {
   whole_.Load(reader);
-  reader(memory_, attempts_, shaved_, probe_);
+  reader(memory_, attempts_, shaved_, shaver_, probe_);
 }
 
 }  // namespace takt

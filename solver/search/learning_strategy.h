@@ -40,6 +40,7 @@ class LearningStrategy : public Strategy {
   int64_t attempt_end_ = 0;
   bool regular_;
   bool shaved_ = false;  // The objective has been.
+  Shaver shaver_;
   BoundProbe probe_;
 };
 

@@ -4,7 +4,12 @@
 
 namespace takt {
 
-bool Shave(Engine& engine, Term term) {
+namespace {
+
+constexpr int kMostPauses = 4;
+
+// False if the work ran out.
+bool TryToShave(Engine& engine, Term term) {
   const Domains& domains = engine.domains();
   Value holds_at = INT64_MAX;  // The least upper bound that was not refuted.
   for (bool first = true;; first = false) {
@@ -24,6 +29,14 @@ bool Shave(Engine& engine, Term term) {
       engine.AddFact(term.AtLeast(tried + 1));
     }
   }
+}
+
+}  // namespace
+
+bool Shaver::Shave(Engine& engine, Term term) {
+  if (!TryToShave(engine, term) && ++pauses_ < kMostPauses) return false;
+  pauses_ = 0;
+  return true;
 }
 
 std::optional<Lit> BoundProbe::Next(const Instance& instance) {

@@ -11,9 +11,18 @@
 
 namespace takt {
 
-// At the root: cuts from the low end of `term` what propagation alone refutes, by halving.
-// False if it did not get to the end for lack of work.
-bool Shave(Engine& engine, Term term);
+// At the root: cuts from the low end of a term what propagation alone refutes, by halving.
+class Shaver {
+ public:
+  // False if the work ran out and it should be called again. A pause loses the probe under way,
+  // so after a few it gives the term up.
+  bool Shave(Engine& engine, Term term);
+
+  void Transfer(auto& archive) { archive(pauses_); }
+
+ private:
+  int pauses_ = 0;
+};
 
 // The supposition for a search that probes. It reaches further after a success and less far
 // after a failure.

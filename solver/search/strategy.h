@@ -48,6 +48,7 @@ struct Board {
   bool Offer(const Assignment& solution, std::string_view strategy) {
     if (best && best->cost <= solution.cost) return false;
     best = solution;
+    best_is_beyond_horizon = false;
     finder = strategy;
     last_improvement = work.ticks();
     exhausted = exhausted || solution.cost <= bound;
@@ -61,8 +62,8 @@ struct Board {
   }
 
   void Transfer(auto& archive) {
-    archive(work, random, best, finder, last_improvement, bound, exhausted, received,
-            forgotten_clauses);
+    archive(work, random, best, best_is_beyond_horizon, finder, last_improvement, bound, exhausted,
+            received, forgotten_clauses);
   }
 
   const Problem& problem;
@@ -72,6 +73,8 @@ struct Board {
   Random random{};
 
   std::optional<Assignment> best = {};
+  // Only a solution from outside can be. Nothing that presolve derived holds for it.
+  bool best_is_beyond_horizon = false;
   std::string finder = {};  // Empty if `best` has been reported, or came from outside.
   int64_t last_improvement = 0;
   Cost bound = {};         // Empty if none is known.

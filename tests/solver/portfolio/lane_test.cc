@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "solver/model/checker.h"
 #include "solver/model/validator.h"
 #include "tests/solver/harness/local_job.h"
 #include "tests/solver/portfolio/shops.h"
@@ -83,6 +84,35 @@ TEST(Lane, ImprovesALargeProblemWindowByWindow) {
   const LocalResult result = RunLocally(model, {Parameters(1, 1, {Kind::LNS}), 24});
   ASSERT_EQ(result.fault, "");
   EXPECT_GT(std::ranges::count(result.finders, "lns: windows"), 0);
+}
+
+TEST(Lane, FindsAFirstSolutionOfALargeIrregularProblemAtOnce) {
+  const v1::Model model =
+      RandomShop(1, {.jobs = 10000, .machines = 1, .cost = Cost::kEarlinessAndTardiness});
+  const LocalResult result = RunLocally(model, {Parameters(1, 1), 2});
+  EXPECT_EQ(result.fault, "");
+  EXPECT_TRUE(result.best);
+}
+
+TEST(Lane, SchedulesALargeProjectWithModes) {
+  const LocalResult result =
+      RunLocally(RandomProject(1, 10000, 3), {Parameters(1, 2, {Kind::LOCAL_SEARCH}), 3});
+  EXPECT_EQ(result.fault, "");
+  EXPECT_TRUE(result.best);
+}
+
+TEST(Lane, ImprovesOnAStartBeyondTheHorizon) {
+  const v1::Model model = RandomShop(1, {.jobs = 260, .machines = 10, .cost = Cost::kTardiness});
+  v1::Solution late = RunLocally(model, {Parameters(1, 1), 1}).best.value();
+  for (auto* times : {late.mutable_starts(), late.mutable_ends()}) {
+    for (int64_t& time : *times) time += 1'000'000;
+  }
+  late.set_objective(0, EvaluateObjective(model, late).value()[0]);
+  LocalJob job = {Parameters(1, 1, {Kind::LNS}), 6};
+  job.start = late;
+  const LocalResult result = RunLocally(model, job);
+  EXPECT_EQ(result.fault, "");
+  EXPECT_LT(result.best.value().objective(0), late.objective(0));
 }
 
 TEST(Lane, TheSeedChangesThePath) {
