@@ -90,6 +90,14 @@ class TargetSetter {
   }
 
   void AimOrders() {
+    for (int sequence = 0; sequence < std::ssize(guide_.sequences); ++sequence) {
+      const std::vector<int>& members = instance_.problem.sequences[sequence].members;
+      const std::vector<int>& positions = Positions(sequence);
+      for (size_t member = 0; member < members.size(); ++member) {
+        if (positions[members[member]] != kNone)
+          Aim(instance_.ranks[sequence][member], positions[members[member]]);
+      }
+    }
     for (const auto& [lit, sequence, first, second] : instance_.orderings) {
       const std::vector<int>& members = instance_.problem.sequences[sequence].members;
       const int a = members[first];

@@ -64,8 +64,9 @@ bool Portfolio::Allows(Kind kind) const {
 Portfolio::Shares Portfolio::SharesBeforeSolution() const {
   Shares shares = {};
   shares[kLearningProof] = 1;
-  // A starting point comes first, and only the engine can follow one.
-  const bool guided = model_.problem.starting_point && accounts_[kLearningProof].ticks < 1e9;
+  // A starting point and phases come first, and only the engine can follow them.
+  const bool guided = (model_.problem.starting_point || !model_.problem.phases.empty()) &&
+                      accounts_[kLearningProof].ticks < 1e9;
   if (strategies_[kLocal] == nullptr || guided) return shares;
   // On a large problem a schedule is built long before an engine is.
   const bool untried = accounts_[kLocalSearch].ticks == 0;

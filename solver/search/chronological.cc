@@ -132,16 +132,23 @@ std::optional<Lit> ChronologicalBrancher::ChooseOption(int alternative, const Ta
   const Group& group = instance_.problem.alternatives[alternative];
   std::optional<Lit> best;
   double best_end = 0;
+  std::optional<Lit> unwanted;
+
   instance_.engine.work().Add(6 * std::ssize(group.members));
   for (const int member : group.members) {
     const Task& option = instance_.intervals[member];
+
     if (domains_.IsSettled(option.presence)) continue;
-    if (TargetOf({option.presence.var}, targets) == 1) return option.presence;
+    const std::optional<Value> target = TargetOf({option.presence.var}, targets);
+    if (target == 1) return option.presence;
+    if (target == 0) unwanted = option.presence;
     const double end = static_cast<double>(domains_.Min(option.end)) +
                        2 * style_.noise * random_.Fraction() *
                            static_cast<double>(domains_.Min(option.length) + 1);
     if (!best || end < best_end) std::tie(best, best_end) = std::pair(option.presence, end);
   }
+  // Under a cardinality, there may be enough options already.
+  if (unwanted && group.cardinality_node != kNone) return ~*unwanted;
   return best;
 }
 
@@ -153,7 +160,10 @@ std::optional<Lit> ChronologicalBrancher::ChoosePredecessor(int interval,
   instance_.engine.work().Add(4 * std::ssize(links_[interval]));
   for (const auto& [lit, from] : links_[interval]) {
     if (domains_.IsSettled(lit)) continue;
-    if (TargetOf({lit.var}, targets) == 1) return lit;
+    if (const std::optional<Value> target = TargetOf({lit.var}, targets)) {
+      if (target == 1) return lit;
+      continue;
+    }
     const Value start = domains_.Min(instance_.intervals[from].start);
     if (IsPlaced(from) && (!best || start > best_start)) {
       std::tie(best, best_start) = std::pair(lit, start);

@@ -61,7 +61,7 @@ void LearningStrategy::Run(Goal goal) {
   if (board_.work.Stopped()) return;
   Instance& instance = *whole_.instance();
   while (!instance.engine.refuted() && !board_.exhausted && !board_.work.Spent()) {
-    if (board_.best && !shaved_) {
+    if (board_.best && !shaved_ && !instance.objective.empty()) {
       if (whole_.IsBehind()) CatchUp();
       whole_.Import();
       shaved_ = shaver_.Shave(instance.engine, instance.objective[0]);

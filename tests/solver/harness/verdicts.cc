@@ -78,19 +78,22 @@ struct Workbench {
 
 }  // namespace
 
+bool CutsOff(const v1::Model& model, const v1::MergeState& state, const v1::Solution& solution) {
+  const auto& bound = state.proved() ? state.incumbent().objective() : state.bound();
+  for (int level = 0; level < bound.size(); ++level) {
+    const double margin = solution.objective(level) - bound[level];
+    if (margin != 0) return (margin > 0) == model.objectives(level).maximize();
+  }
+  return false;
+}
+
 std::string JudgeJob(const v1::Model& model, const std::optional<v1::Solution>& optimum,
                      const LocalJob& job, bool must_prove) {
   const LocalResult result = RunLocally(model, job);
   if (!result.fault.empty()) return result.fault;
   if (result.state.proved()) return Compare(result.best, optimum);
   if (must_prove) return "there is no proof";
-  for (int level = 0; optimum && level < result.state.bound_size(); ++level) {
-    const double margin = optimum->objective(level) - result.state.bound(level);
-    if (margin == 0) continue;
-    return (margin < 0) == model.objectives(level).maximize() ? ""
-                                                              : "the bound cuts off the optimum";
-  }
-  return "";
+  return optimum && CutsOff(model, result.state, *optimum) ? "the bound cuts off the optimum" : "";
 }
 
 std::string JudgeAudited(const v1::Model& model, const std::optional<v1::Solution>& optimum,

@@ -14,6 +14,9 @@
 
 namespace takt {
 
+// Whether the bound of `state` says that `solution` cannot exist.
+bool CutsOff(const v1::Model& model, const v1::MergeState& state, const v1::Solution& solution);
+
 // `optimum` is nothing for an infeasible model. Unless the job `must_prove`, it may end unproved,
 // but it may still claim nothing false.
 std::string JudgeJob(const v1::Model& model, const std::optional<v1::Solution>& optimum,

@@ -115,6 +115,19 @@ TEST(Lane, ImprovesOnAStartBeyondTheHorizon) {
   EXPECT_LT(result.best.value().objective(0), late.objective(0));
 }
 
+TEST(Lane, PlacesTheIntervalsOfEarlierPhasesFirst) {
+  ModelBuilder b;
+
+  ModelBuilder::Intervals tasks;
+  for (int i = 0; i < 3; ++i) tasks.push_back(b.Interval({.size = 10}));
+  b.NoOverlap(tasks);
+
+  for (const int interval : {2, 0}) b.model().add_phases()->add_intervals(interval);
+  const v1::Solution first = RunLocally(b.model(), {Parameters(1, 1)}).best.value();
+  EXPECT_EQ(std::vector(first.starts().begin(), first.starts().end()),
+            (std::vector<int64_t>{10, 20, 0}));
+}
+
 TEST(Lane, TheSeedChangesThePath) {
   const v1::Model model = JobShop();
   EXPECT_NE(RunLocally(model, {Parameters(1, 2), 4}).state.fingerprint(),

@@ -102,6 +102,56 @@ TEST(Soundness, EveryConstructSurvivesCheckpointAndReplay) {
   EXPECT_GT(replayed, 0);
 }
 
+// The optimum within a far deadline is a solution without it, so nothing claimed may cut it off.
+// That tests the horizon that presolve derives, and arithmetic near the limits of time.
+TEST(Soundness, ModelsWithNoDeadlineClaimNothingFalse) {
+  Hunt(1000, {}, [](const v1::Model& model, uint64_t seed) -> std::string {
+    const auto solve = [&](std::optional<int64_t> deadline) {
+      v1::Model open = model;
+      for (v1::IntervalVariable& interval : *open.mutable_intervals()) {
+        interval.clear_start_max();
+        deadline ? interval.set_end_max(*deadline) : interval.clear_end_max();
+      }
+      return RunLocally(open, {Parameters(seed, 1), 3});
+    };
+    const LocalResult near = solve(300);
+    const LocalResult far = solve(std::nullopt);
+    if (!near.fault.empty() || !far.fault.empty() || !near.best) return near.fault + far.fault;
+    if (far.state.proved() && !far.best) return "called a feasible model infeasible";
+    return CutsOff(model, far.state, *near.best) ? "the bound cuts off a solution" : "";
+  });
+}
+
+TEST(Soundness, ACompleteStartingPointIsTheFirstSolution) {
+  AgainstPlainSearch(
+      1000, [](v1::Model model, const Optimum& optimum, uint64_t seed) -> std::string {
+        if (!optimum) return "";
+        v1::StartingPoint& start = *model.mutable_starting_point();
+        start.Clear();
+        for (int i = 0; i < optimum->integers_size(); ++i) {
+          auto& value = *start.add_integers();
+          value.set_variable(i);
+          value.set_value(optimum->integers(i));
+        }
+        for (int i = 0; i < optimum->present_size(); ++i) {
+          auto& value = *start.add_intervals();
+          value.set_interval(i);
+          value.set_present(optimum->present(i));
+          if (!value.present()) continue;
+          value.set_start(optimum->starts(i));
+          value.set_end(optimum->ends(i));
+        }
+        for (int i = 0; i < optimum->sequences_size(); ++i) {
+          auto& value = *start.add_sequences();
+          value.set_sequence(i);
+          *value.mutable_intervals() = optimum->sequences(i).intervals();
+        }
+        const LocalResult result = RunLocally(model, {Parameters(seed, 1)});
+        return result.finders == std::vector<std::string>{"greedy"} ? result.fault
+                                                                    : "a later solution was better";
+      });
+}
+
 TEST(Soundness, EverySolutionOfAWindowCompletes) {
   Hunt(1500, kMedium,
        [](const v1::Model& model, uint64_t seed) { return JudgeWindows(model, seed, 4); });
