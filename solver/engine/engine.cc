@@ -29,8 +29,8 @@ void Engine::AddLearned(std::span<const Lit> lits, int glue) {
   }
   // Of several literals on one view, the weakest is enough.
   std::ranges::sort(scratch_, {}, [](Lit lit) { return std::tuple(lit.var.index, lit.value); });
-  const auto repeats = std::ranges::unique(scratch_, {}, &Lit::var);
-  scratch_.erase(repeats.begin(), repeats.end());
+  const auto same_view = [](Lit a, Lit b) { return a.var == b.var; };
+  scratch_.erase(std::unique(scratch_.begin(), scratch_.end(), same_view), scratch_.end());
   if (scratch_.size() >= 2) {
     clauses_.Add(scratch_, glue);
   } else if (scratch_.empty() || !Clauses::SetStrictly(domains_, scratch_[0], {})) {

@@ -54,9 +54,9 @@ void LnsStrategy::OpenWindow() {
     free.push_back(present[end]);
     intervals += 7 + families_->intervals[present[end]].size();
   }
-  place_ = end == present.size() ? 0
-                                 : static_cast<double>(first + (end - first + 1) / 2) /
-                                       static_cast<double>(present.size());
+  const size_t middle = first + (end - first + 1) / 2;
+  place_ =
+      end == present.size() ? 0 : static_cast<double>(middle) / static_cast<double>(present.size());
   Range times = Range::Empty();
   for (const int family : free) times = times.Hull(schedule_->times[family]);
   std::vector<int> absent = schedule_->absent;

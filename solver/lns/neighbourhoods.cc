@@ -221,8 +221,9 @@ std::vector<uint8_t> Fragment::FreeIntervals() {
   for (const int family : list_) times = times.Hull(schedule.times[family]);
   std::vector<int> absent = schedule.absent;
   random.Shuffle(absent);
-  std::ranges::stable_partition(
-      absent, [&](int family) { return !schedule.times[family].Intersection(times).empty(); });
+  std::stable_partition(absent.begin(), absent.end(), [&](int family) {
+    return !schedule.times[family].Intersection(times).empty();
+  });
   const bool everything = size == std::ssize(schedule.by_start);
   if (!everything && whole_groups_) {
     std::erase_if(absent, [this](int family) { return !families.dependents[family].empty(); });

@@ -17,8 +17,9 @@ class OrderKeeper {
     for (const Stock& stock : problem_.stocks) Freeze(stock);
     const auto key = [](const Precedence& p) { return std::tuple(p.from.index, p.to.index); };
     std::ranges::sort(precedences_, {}, key);
-    const auto repeats = std::ranges::unique(precedences_, {}, key);
-    precedences_.erase(repeats.begin(), repeats.end());
+    const auto same = [&](const Precedence& a, const Precedence& b) { return key(a) == key(b); };
+    precedences_.erase(std::unique(precedences_.begin(), precedences_.end(), same),
+                       precedences_.end());
     return std::move(precedences_);
   }
 

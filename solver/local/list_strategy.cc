@@ -43,7 +43,7 @@ void SortNearly(std::vector<std::pair<int64_t, int32_t>>& keyed) {
 ListStrategy::ListStrategy(const Project& project, Board& board)
     : project_(project),
       board_(board),
-      referee_(project, board),
+      submitter_(project, board),
       scheduler_(project, board.work),
       modes_(project, board.random, board.work),
       has_modes_(std::ssize(project.modes) > project.size()),
@@ -171,10 +171,10 @@ void ListStrategy::Develop(Elite child) {
     if (board_.work.Stopped()) return;
   }
   child.cost = CostOfPlan();
-  if (referee_.IsPromising(child.cost) &&
+  if (submitter_.IsPromising(child.cost) &&
       (child.cost < submitted_ || board_.random.Chance(0.002))) {
     submitted_ = child.cost;
-    referee_.Submit(plan_, board_.best ? "list search" : "greedy");
+    submitter_.Submit(plan_, board_.best ? "list search" : "greedy");
   }
   Admit(std::move(child));
 }
@@ -200,7 +200,7 @@ void ListStrategy::Admit(Elite child) {
 }
 
 void ListStrategy::Run(Goal /*goal*/) {
-  if (const std::optional<Plan> plan = referee_.TakeNews())
+  if (const std::optional<Plan> plan = submitter_.TakeNews())
     Develop({0, OrderBy(plan->starts), plan->modes});
   while (!board_.work.Spent() && !board_.exhausted) {
     const bool had_solution = board_.best.has_value();

@@ -10,7 +10,7 @@
 
 #include "solver/local/elite_pool.h"
 #include "solver/local/list_scheduler.h"
-#include "solver/local/referee.h"
+#include "solver/local/submitter.h"
 
 namespace takt {
 
@@ -46,7 +46,7 @@ class ListStrategy : public Strategy {
 
   const Project& project_;
   Board& board_;
-  Referee referee_;
+  Submitter submitter_;
   ListScheduler scheduler_;
   ModeChooser modes_;
   State state_;

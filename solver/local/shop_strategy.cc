@@ -31,7 +31,7 @@ constexpr int64_t kOperationsPerDispatch = 25000;
 }  // namespace
 
 ShopStrategy::ShopStrategy(const Project& project, Board& board)
-    : project_(project), board_(board), referee_(project, board) {}
+    : project_(project), board_(board), submitter_(project, board) {}
 
 TabuSearch& ShopStrategy::tabu() {
   if (!tabu_) tabu_.emplace(project_, board_.random, board_.work);
@@ -72,7 +72,7 @@ void ShopStrategy::DispatchOnce() {
 
   if (state_.running && state_.running->cost <= plan.makespan) return;
   state_.running = {plan.makespan, OrderBy(plan.starts), plan.modes};
-  if (referee_.IsPromising(plan.makespan)) referee_.Submit(plan, "greedy");
+  if (submitter_.IsPromising(plan.makespan)) submitter_.Submit(plan, "greedy");
 }
 
 Elite ShopStrategy::RandomStart() {
@@ -127,14 +127,14 @@ bool ShopStrategy::Admit(ElitePool::Member member) {
 }
 
 void ShopStrategy::Publish(const Elite& elite) {
-  if (!referee_.IsPromising(elite.cost) || elite.cost == published_) return;
+  if (!submitter_.IsPromising(elite.cost) || elite.cost == published_) return;
   published_ = elite.cost;
   if (!scratch_) scratch_.emplace(project_);
   scratch_->Load(elite.order, elite.modes);
   Plan plan = {elite.modes, {}, elite.cost};
   for (int op = 0; op < project_.size(); ++op) plan.starts.push_back(scratch_->Start(op));
   board_.work.Add(30 * int64_t{project_.size()});
-  referee_.Submit(plan, "tabu search");
+  submitter_.Submit(plan, "tabu search");
 }
 
 void ShopStrategy::TakeNews() {
@@ -142,7 +142,7 @@ void ShopStrategy::TakeNews() {
     ++state_.children;
     Admit(Measure(elite));
   }
-  const std::optional<Plan> plan = referee_.TakeNews();
+  const std::optional<Plan> plan = submitter_.TakeNews();
   if (!plan) return;
   ElitePool::Member member = Measure({0, OrderBy(plan->starts), plan->modes});
   // Until the first descent ends, there is nothing to gain from being different.

@@ -9,7 +9,7 @@
 #include <optional>
 
 #include "solver/local/elite_pool.h"
-#include "solver/local/referee.h"
+#include "solver/local/submitter.h"
 #include "solver/local/tabu_search.h"
 
 namespace takt {
@@ -50,7 +50,7 @@ class ShopStrategy : public Strategy {
 
   const Project& project_;
   Board& board_;
-  Referee referee_;
+  Submitter submitter_;
   State state_;
   std::optional<TabuSearch> tabu_;  // Made when needed: it is large.
   std::optional<ShopGraph> scratch_;

@@ -98,9 +98,9 @@ std::vector<const v1::CumulTerm*> ExpressionLowering::TermsOf(const E& expressio
   const auto ignored =
       expression.op() == E::HEIGHT_AT_START ? v1::CumulTerm::STEP_AT_END : v1::CumulTerm::PULSE;
   std::vector<const v1::CumulTerm*> terms;
-  for (const auto& [interval, i] :
-       std::ranges::equal_range(index, expression.interval(), {}, &std::pair<int, int>::first)) {
-    if (cumul.terms(i).shape() != ignored) terms.push_back(&cumul.terms(i));
+  for (auto entry = std::ranges::lower_bound(index, std::pair(expression.interval(), 0));
+       entry != index.end() && entry->first == expression.interval(); ++entry) {
+    if (cumul.terms(entry->second).shape() != ignored) terms.push_back(&cumul.terms(entry->second));
   }
   return terms;
 }

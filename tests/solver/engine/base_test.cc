@@ -19,7 +19,16 @@ TEST(PortableMath, IsCloseToTheLibrary) {
     const double y = std::exp(i % 2 == 0 ? x : x / 1000);
     EXPECT_NEAR(PortableLog(y) / std::log(y), 1, 1e-15) << y;
     const double base = 20 * random.Fraction();
-    EXPECT_NEAR(PortablePow(base, x / 20) / std::pow(base, x / 20), 1, 1e-12) << base << " " << x;
+    EXPECT_NEAR(PortablePow(base, x / 20) / std::pow(base, x / 20), 1, 1e-15) << base << " " << x;
+  }
+}
+
+TEST(PortableMath, IsExactWhereThePowerIsADouble) {
+  for (int root = 2; root <= 30; ++root) {
+    double power = 1;
+    for (int halves = 1; halves <= 10; ++halves) {
+      EXPECT_EQ(PortablePow(root * root, halves / 2.0), power *= root);
+    }
   }
 }
 

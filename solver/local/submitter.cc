@@ -1,4 +1,4 @@
-#include "solver/local/referee.h"
+#include "solver/local/submitter.h"
 
 #include "solver/compile/compile.h"
 
@@ -12,13 +12,13 @@ constexpr size_t kManyIntervals = 1000;
 
 }  // namespace
 
-bool Referee::IsPromising(int64_t cost) const {
+bool Submitter::IsPromising(int64_t cost) const {
   if (!board_.best) return true;
   const Cost& best = board_.best->cost;
   return !best.empty() && (cost < best[0] || (cost == best[0] && best.size() > 1));
 }
 
-void Referee::Submit(const Plan& plan, std::string_view strategy) {
+void Submitter::Submit(const Plan& plan, std::string_view strategy) {
   if (board_.work.Stopped()) return;
   Assignment assignment = ToAssignment(board_.problem, project_, plan);
   board_.work.Add(25 * std::ssize(assignment.present));
@@ -30,7 +30,7 @@ void Referee::Submit(const Plan& plan, std::string_view strategy) {
   }
 }
 
-bool Referee::CompleteAsItIs(const Guide& candidate) {
+bool Submitter::CompleteAsItIs(const Guide& candidate) {
   Engine& engine = instance_->engine;
   if (engine.Propagate() != Engine::Outcome::kFixedPoint) return false;
   engine.Decide(kTrue);
@@ -52,7 +52,7 @@ bool Referee::CompleteAsItIs(const Guide& candidate) {
   return false;
 }
 
-void Referee::Complete(const Assignment& candidate, std::string_view strategy) {
+void Submitter::Complete(const Assignment& candidate, std::string_view strategy) {
   if (instance_ == nullptr) {
     instance_ = Compile(board_.problem, {.redundant_machines = false}, board_.work);
     if (board_.work.Stopped()) return;
@@ -75,7 +75,7 @@ void Referee::Complete(const Assignment& candidate, std::string_view strategy) {
   }
 }
 
-std::optional<Plan> Referee::TakeNews() {
+std::optional<Plan> Submitter::TakeNews() {
   if (!board_.best || known_ == board_.best->cost) return std::nullopt;
   known_ = board_.best->cost;
   return ToPlan(project_, *board_.best);

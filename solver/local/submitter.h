@@ -1,7 +1,7 @@
 // Turns the schedules of local search into solutions on the board.
 
-#ifndef TAKT_SOLVER_LOCAL_REFEREE_H_
-#define TAKT_SOLVER_LOCAL_REFEREE_H_
+#ifndef TAKT_SOLVER_LOCAL_SUBMITTER_H_
+#define TAKT_SOLVER_LOCAL_SUBMITTER_H_
 
 #include <memory>
 #include <optional>
@@ -13,9 +13,9 @@
 
 namespace takt {
 
-class Referee {
+class Submitter {
  public:
-  Referee(const Project& project, Board& board) : project_(project), board_(board) {}
+  Submitter(const Project& project, Board& board) : project_(project), board_(board) {}
 
   // Whether a schedule with this first level of the objective could beat the board's best.
   bool IsPromising(int64_t cost) const;
@@ -41,4 +41,4 @@ class Referee {
 
 }  // namespace takt
 
-#endif  // TAKT_SOLVER_LOCAL_REFEREE_H_
+#endif  // TAKT_SOLVER_LOCAL_SUBMITTER_H_
