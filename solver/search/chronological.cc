@@ -93,8 +93,15 @@ ChronologicalBrancher::Rank ChronologicalBrancher::RankOf(int interval,
   const Term start = instance_.intervals[interval].start;
   const std::optional<Value> target =
       style_.aim != Aim::kNothing ? TargetOf(start, targets) : std::nullopt;
-  return {phases_[interval], target.value_or(domains_.Min(start)) + jitters_[interval] / 8,
-          domains_.Max(start) + jitters_[interval], interval};
+  const Value earliest = target.value_or(domains_.Min(start)) + jitters_[interval] / 8;
+  const Value latest = domains_.Max(start) + jitters_[interval];
+  if (!style_.by_deadline) return {phases_[interval], earliest, latest, interval};
+  // The deadline of an option is no reason to hurry while the whole has a later one.
+  const int alternative = alternative_of_[interval];
+  const int whole =
+      alternative == kNone ? interval : instance_.problem.alternatives[alternative].interval;
+  return {phases_[interval], domains_.Max(instance_.intervals[whole].start) + jitters_[whole],
+          earliest, interval};
 }
 
 void ChronologicalBrancher::Restart(const Targets& targets) {

@@ -26,6 +26,8 @@ class ChronologicalBrancher {
     Aim aim = Aim::kNothing;
     // How much chance there is in the choice of intervals and options, from 0 to 1.
     double noise = 0;
+    // The interval that must start first goes first, and not the one that can.
+    bool by_deadline = false;
   };
 
   // Under a regular objective there is nothing to gain from starting later.

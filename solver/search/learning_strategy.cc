@@ -9,6 +9,8 @@ namespace takt {
 namespace {
 
 constexpr LearningSearch::Options kOptions = {.first_restart = 1000, .restart_growth = 1.2};
+constexpr int64_t kQuickAttempts = 4;
+constexpr int64_t kQuickDiveConflicts = 20;
 constexpr int64_t kDiveConflicts = 200;
 constexpr int64_t kUndisturbedConflicts = 50;
 
@@ -35,11 +37,17 @@ void LearningStrategy::CatchUp() {
 
 void LearningStrategy::NextAttempt() {
   const bool guided = board_.problem.starting_point && attempts_ % 2 == 0;
-  const bool plain = guided || (attempts_ == 0 && board_.lane == 0);
+  const bool plain = guided || attempts_ < 2;
   search_->Aim(guided ? whole_.instance()->TargetsOf(*board_.problem.starting_point) : Targets{});
-  search_->Dive(kDiveConflicts, {.aim = ChronologicalBrancher::AimFor(!guided),
-                                 .noise = plain ? 0 : board_.random.Fraction()});
-  attempt_end_ = search_->conflicts() + kDiveConflicts * (4 << std::min<int64_t>(attempts_++, 10));
+  // A dive that succeeds at all mostly does so with few conflicts, so several are tried first.
+  const int64_t round = attempts_ - kQuickAttempts;
+  const int64_t dive = round < 0 && !guided ? kQuickDiveConflicts : kDiveConflicts;
+  search_->Dive(dive, {.aim = ChronologicalBrancher::AimFor(!guided),
+                       .noise = plain ? 0 : board_.random.Fraction(),
+                       .by_deadline = !guided && (attempts_ + board_.lane) % 2 == 1});
+  attempt_end_ =
+      search_->conflicts() + (round < 0 ? dive : dive * (4 << std::min<int64_t>(round, 10)));
+  ++attempts_;
 }
 
 void LearningStrategy::Replan(Goal goal) {
@@ -67,7 +75,8 @@ void LearningStrategy::Run(Goal goal) {
       shaved_ = shaver_.Shave(instance.engine, instance.objective[0]);
       continue;
     }
-    if (instance.engine.level() == 0 || search_->conflicts() >= undisturbed_until_) Replan(goal);
+    const int64_t replan_at = board_.best ? undisturbed_until_ : attempt_end_;
+    if (instance.engine.level() == 0 || search_->conflicts() >= replan_at) Replan(goal);
     const bool supposing = search_->IsSupposing();
     if (search_->Run(board_.best ? INT64_MAX : attempt_end_) == SearchResult::kSolution) {
       board_.Offer(instance.Read(), board_.best ? "learning" : "greedy");
