@@ -62,7 +62,9 @@ class SequenceEncoder {
     }
     if (has_literals_) before_.resize((active_.size() - kept_) * sequence_.members.size());
     const bool any_ranked = std::ranges::any_of(active_, [this](int a) { return IsRanked(a); });
-    if (has_literals_ || (sequence_.no_overlap && any_ranked && !sequence_.needs_neighbours)) {
+    // Links order ranks as well, but only under the triangle inequality do they cover every pair.
+    const bool links_suffice = sequence_.needs_neighbours && sequence_.triangular;
+    if (has_literals_ || (sequence_.no_overlap && any_ranked && !links_suffice)) {
       for (size_t i = kept_; i < active_.size() && !encoder_.Stopped(); ++i) {
         for (size_t j = 0; j < i; ++j) AddPair(active_[i], active_[j], partner);
       }

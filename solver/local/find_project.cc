@@ -206,6 +206,8 @@ class ProjectFinder {
   void AddMachines() {
     project_.setups.emplace_back();
     setups_[{kNone, kNone}] = 0;
+    // A mode is on a machine twice if its activity and its option both are.
+    std::vector<int> last_machine(project_.modes.size(), kNone);
     for (const Sequence& sequence : problem_.sequences) {
       if (sequence.redundant) continue;
       Require(sequence.no_overlap && sequence.orders.empty() && sequence.triangular);
@@ -217,8 +219,10 @@ class ProjectFinder {
         const auto [first, end] = modes_of_[sequence.members[member]];
         for (int index = first; index < end; ++index) {
           Project::Mode& mode = project_.modes[index];
-          Require(mode.duration > 0 && mode.machine != machine);
-          if (mode.duration == 0 || mode.machine == machine) continue;
+          const bool plain =
+              std::exchange(last_machine[index], machine) != machine && mode.duration > 0;
+          Require(plain);
+          if (!plain) continue;
           project_.shop = project_.shop && mode.machine == kNone;
           if (mode.machine == kNone) mode = {mode.interval, mode.duration, machine, type};
           project_.machines_of.Add(index, {machine, type});

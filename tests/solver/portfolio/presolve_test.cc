@@ -103,6 +103,19 @@ TEST(Project, IsFoundExactlyOrAsARelaxation) {
   EXPECT_FALSE(find(RandomShop(1, {.cost = ShopSpec::Cost::kEarlinessAndTardiness})));
 }
 
+TEST(Project, IsNotExactIfAnOptionSharesAMachineWithItsWhole) {
+  ModelBuilder b;
+  const IntervalRef whole = b.Interval({});
+  const IntervalRef other = b.Interval({.size = 2});
+  const ModelBuilder::Intervals options = {b.Interval({.size = 3, .optional = true}),
+                                           b.Interval({.size = 4, .optional = true})};
+  b.Alternative(whole, options);
+  b.NoOverlap({options[0], other});
+  b.NoOverlap({options[0], whole});
+  b.Minimize(b.Makespan({whole, other}));
+  EXPECT_FALSE(FindProject(Presolve(b.model(), true)).value().exact);
+}
+
 TEST(Project, TheLoadBoundAddsHeadWorkAndTail) {
   ModelBuilder b;
   ModelBuilder::Intervals machine;

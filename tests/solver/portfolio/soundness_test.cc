@@ -4,6 +4,7 @@
 
 #include <functional>
 
+#include "solver/model/builder.h"
 #include "tests/solver/harness/seeds.h"
 #include "tests/solver/harness/verdicts.h"
 #include "tests/support/brute_force.h"
@@ -78,9 +79,9 @@ TEST(Soundness, LocalSearchClaimsNothingFalse) {
         Constructs::kLinear | Constructs::kNegativeTimes,
         Constructs::kZeroLength | Constructs::kVariableLength | Constructs::kForbid}) {
     AgainstPlainSearch(
-        100,
+        600,
         [](const v1::Model& model, const Optimum& optimum, uint64_t seed) {
-          return JudgeJob(model, optimum, {Parameters(seed, 2, {Kind::LOCAL_SEARCH}), 3}, false);
+          return JudgeJob(model, optimum, {Parameters(seed, 2, {Kind::LOCAL_SEARCH}), 2}, false);
         },
         {kMedium.size, kPlain | extra});
   }
@@ -150,6 +151,18 @@ TEST(Soundness, ACompleteStartingPointIsTheFirstSolution) {
         return result.finders == std::vector<std::string>{"greedy"} ? result.fault
                                                                     : "a later solution was better";
       });
+}
+
+TEST(Soundness, TransitionsBindPairsThatAreNoNeighboursAtOneInstant) {
+  ModelBuilder b;
+  ModelBuilder::Intervals members;
+  for (int i = 0; i < 3; ++i) members.push_back(b.Interval({.size = 0, .start = 0}));
+  const SequenceRef sequence = b.Sequence("s", members);
+  b.NoOverlap(sequence, b.Matrix({{0, 0, 0}, {1, 0, 0}, {0, 1, 0}}));
+  b.Order(v1::SequenceOrder::PREVIOUS, sequence, members[1], members[2]);
+  b.Order(v1::SequenceOrder::PREVIOUS, sequence, members[2], members[0]);
+  for (uint64_t seed = 0; seed < 20; ++seed)
+    EXPECT_EQ(JudgeAudited(b.model(), std::nullopt, seed), "");
 }
 
 TEST(Soundness, EverySolutionOfAWindowCompletes) {
