@@ -1,3 +1,6 @@
 add_executable(takt-bench-chain chain.cc)
 target_link_libraries(takt-bench-chain PRIVATE takt_compile takt_presolve takt_model)
-set_target_properties(takt-bench-chain PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bench)
+add_executable(takt-bench-energy energy.cc)
+target_link_libraries(takt-bench-energy PRIVATE takt_search takt_presolve takt_formats)
+set_target_properties(takt-bench-chain takt-bench-energy
+                      PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bench)

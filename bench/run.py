@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs a suite on Takt and on OR-Tools CP-SAT, one after the other on the same cores.
+"""Runs a suite on Takt and on its peers, one after the other on the same cores.
 
 Prints the report, and writes it as SUITE.md, SUITE.json and SUITE.svg. Exits 1 if Takt failed or
 gave a wrong answer. The data folder holds suites/SUITE.csv, with the columns file, format and
@@ -15,12 +15,17 @@ from pathlib import Path
 import report
 from instances import READERS
 from measure import first_cores
+from routers import ROUTERS
 from scores import Instance
-from solvers import Limits, run_cpsat, run_takt
+from solvers import Limits, run_cpsat, run_router, run_takt, run_takt_on_cpo
 
 ROOT = Path(__file__).resolve().parent.parent
 SOLVERS = {
     "takt": "Takt",
+    "takt-cpo": "Takt, as shuffled .cpo",
+    "takt-no-insertion": "Takt, no insertion",
+    "pyvrp": "PyVRP",
+    "ortools-routing": "OR-Tools routing",
     "cpsat": "CP-SAT",
     "cpsat-deterministic": "CP-SAT deterministic",
 }
@@ -56,7 +61,7 @@ def parse_arguments() -> argparse.Namespace:
     if not suite.is_file():
         known = sorted(path.stem for path in suite.parent.glob("*.csv"))
         parser.error(f"there is no {suite}; the suites there are: {', '.join(known) or 'none'}")
-    if "takt" in args.solvers and not args.takt.is_file():
+    if any(solver.startswith("takt") for solver in args.solvers) and not args.takt.is_file():
         parser.error(f"there is no {args.takt}; run ./dev build")
     args.rows = [
         row
@@ -81,9 +86,16 @@ def run_instance(args: argparse.Namespace, row: dict[str, str], limits: Limits) 
     file = args.data / instance.file
     variants: dict[str, list[str]] = {}
     for solver in args.solvers:
-        if solver == "takt":
-            instance.runs[SOLVERS[solver]] = run_takt(args.takt, file, instance.format, limits)
-        elif instance.format in READERS:
+        if solver == "takt-cpo":
+            run = run_takt_on_cpo(args.takt, file, instance.format, limits)
+            instance.runs[SOLVERS[solver]] = run
+        elif solver.startswith("takt"):
+            flags = [] if solver == "takt" else ["--no-insertion", "--memory-limit", "8G"]
+            run = run_takt(args.takt, file, instance.format, limits, flags)
+            instance.runs[SOLVERS[solver]] = run
+        elif solver in ROUTERS and instance.format == "solomon":
+            instance.runs[SOLVERS[solver]] = run_router(solver, file, limits)
+        elif solver not in ROUTERS and instance.format in READERS:
             for workers in args.peer_workers:
                 name = f"{SOLVERS[solver]}, {workers} workers"
                 ordered = solver == "cpsat-deterministic"

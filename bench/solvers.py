@@ -1,6 +1,6 @@
 """How each solver is run. All take the same cores and time limit.
 
-Takt's clock starts when it is launched. CP-SAT's starts once Python has built its model.
+Takt's clock starts when it is launched. A peer's starts once Python has built its model.
 """
 
 import json
@@ -8,9 +8,11 @@ import re
 import subprocess
 import sys
 import tempfile
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from disguise import disguised
 from measure import Run, describe_failure, read_trace, run_process
 
 
@@ -25,12 +27,14 @@ class Limits:
         return 1.5 * self.seconds + 120
 
 
-def run_takt(takt: Path, file: Path, file_format: str, limits: Limits) -> Run:
+def run_takt(
+    takt: Path, file: Path, file_format: str, limits: Limits, flags: Sequence[str] = ()
+) -> Run:
     with tempfile.TemporaryDirectory() as scratch:
         output = Path(scratch, "result.json")
         command = [takt, "solve", file, "--format", file_format, "--output", output]
         command += ["--time-limit", str(limits.seconds), "--seed", str(limits.seed)]
-        command += ["--workers", str(len(limits.cores))]
+        command += ["--workers", str(len(limits.cores)), *flags]
         process = run_process(command, limits.cores, limits.deadline)
         run = Run(seconds=process.seconds, peak_bytes=process.peak_bytes)
         if process.exit_code not in (0, 3, 4):
@@ -47,11 +51,29 @@ def run_takt(takt: Path, file: Path, file_format: str, limits: Limits) -> Run:
         return run
 
 
+def run_takt_on_cpo(takt: Path, file: Path, file_format: str, limits: Limits) -> Run:
+    with tempfile.TemporaryDirectory() as scratch:
+        model = Path(scratch, "model.cpo")
+        words = [str(takt), "convert", str(file), "--format", file_format, "--output", str(model)]
+        subprocess.run(words, check=True)
+        model.write_text(disguised(model.read_text(), limits.seed))
+        return run_takt(takt, model, "cpo", limits)
+
+
+def run_router(router: str, file: Path, limits: Limits) -> Run:
+    command = [sys.executable, Path(__file__).with_name("routers.py"), router, file]
+    return run_peer([*command, f"--seconds={limits.seconds}", f"--seed={limits.seed}"], limits)
+
+
 def run_cpsat(file: Path, file_format: str, limits: Limits, workers: int, ordered: bool) -> Run:
-    """A run that is killed keeps the solutions that it had printed."""
     command = [sys.executable, Path(__file__).with_name("cpsat.py"), file, file_format]
     command += [f"--seconds={limits.seconds}", f"--seed={limits.seed}", f"--workers={workers}"]
     command += ["--deterministic"] if ordered else []
+    return run_peer(command, limits)
+
+
+def run_peer(command: Sequence[object], limits: Limits) -> Run:
+    """A run that is killed keeps the solutions that it had printed."""
     process = run_process(command, limits.cores, limits.deadline)
     run = Run(seconds=process.seconds, peak_bytes=process.peak_bytes)
     run.trace = read_trace(process.output)

@@ -5,7 +5,7 @@ takt_library(takt_model DIRECTORY model
                   absl::strings)
 add_subdirectory(portfolio/merge)
 
-# From here to takt_local, nothing sees protobuf.
+# From here to takt_insertion, nothing sees protobuf.
 takt_library(takt_problem DIRECTORY problem DEPS takt_base)
 takt_library(takt_engine DIRECTORY engine DEPS takt_base)
 takt_library(takt_propagators DIRECTORY propagators DEPS takt_engine)
@@ -13,6 +13,11 @@ takt_library(takt_compile DIRECTORY compile DEPS takt_problem takt_propagators a
 takt_library(takt_search DIRECTORY search DEPS takt_compile)
 takt_library(takt_lns DIRECTORY lns DEPS takt_search lemon)
 takt_library(takt_local DIRECTORY local DEPS takt_search)
+takt_library(takt_routes DIRECTORY routes DEPS takt_lns)
+takt_library(takt_insertion DIRECTORY insertion DEPS takt_routes)
 
 takt_library(takt_presolve DIRECTORY presolve DEPS takt_problem takt_proto absl::flat_hash_map)
-takt_library(takt_portfolio DIRECTORY portfolio DEPS takt_lns takt_local takt_presolve absl::statusor xxhash)
+# Its cubic loop is worth vectorising.
+set_source_files_properties(presolve/transitions.cc PROPERTIES COMPILE_OPTIONS -O3)
+takt_library(takt_portfolio DIRECTORY portfolio
+             DEPS takt_insertion takt_local takt_presolve absl::statusor xxhash)

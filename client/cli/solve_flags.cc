@@ -127,6 +127,7 @@ void SolveFlags::Declare(Flags& flags) {
   flags.Switch("--no-presolve", no_presolve, "Skip the optional rewrites of the model");
   flags.Switch("--no-temporal-relaxation", no_temporal_relaxation,
                "Skip the linear relaxation for irregular costs");
+  flags.Switch("--no-insertion", no_insertion, "Treat routes as any other sequences");
   flags.Text("--start", start, "RESULT.json", "A solution to improve on, or values to try first");
   flags.Text("--output", output, "FILE", "Write the result file here");
   flags.Switch("--quiet", quiet, "Print no progress");
@@ -161,6 +162,7 @@ absl::StatusOr<v1::SubmitRequest> SolveFlags::MakeRequest(ModelFile& file) const
     search.set_cumul_inference(FromFlag<Search::Inference>(cumul_inference));
   if (no_presolve) search.set_no_presolve(true);
   if (no_temporal_relaxation) search.set_no_temporal_relaxation(true);
+  if (no_insertion) search.set_no_insertion(true);
 
   if (!start.empty()) TAKT_TRY(AddStart(start, file.model, request));
   if (!file.model.SerializeToString(request.mutable_encoded_model())) {
@@ -183,6 +185,7 @@ std::string SolveFlags::ReplayCommand(const v1::Job& job) const {
   add("--cumul-inference", cumul_inference);
   if (no_presolve) command += " --no-presolve";
   if (no_temporal_relaxation) command += " --no-temporal-relaxation";
+  if (no_insertion) command += " --no-insertion";
   return absl::StrCat(command, " --seed ", search.seed(), " --lanes ", search.lanes(),
                       " --epoch-limit ", job.epochs());
 }

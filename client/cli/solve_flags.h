@@ -56,6 +56,7 @@ struct SolveFlags {
   std::string cumul_inference;
   bool no_presolve = false;
   bool no_temporal_relaxation = false;
+  bool no_insertion = false;
   std::string start;
   std::string output;
   bool quiet = false;

@@ -160,6 +160,21 @@ ModelBuilder::Exprs Reading::Exprs(const Value& array) {
   return expressions;
 }
 
+std::optional<ArrayRef> Reading::ConstantArray(const Value& array) {
+  const std::vector<Value>& items = Items(array);
+  if (items.empty()) return std::nullopt;
+  int& made = array.contents->made;
+  if (made >= 0) return ArrayRef{made};
+  std::vector<int64_t> values;
+  for (const Value& item : items) {
+    if (item.kind != Kind::kInteger) return std::nullopt;
+    values.push_back(item.integer);
+  }
+  const auto [known, is_new] = arrays_.try_emplace(std::move(values), 0);
+  if (is_new) known->second = builder.Array(known->first).index;
+  return ArrayRef{made = known->second};
+}
+
 int Reading::Position(const Value& value, Kind kind) const {
   if (value.kind != kind) FailKind(KindName(kind), value);
   return value.index();

@@ -73,7 +73,7 @@ struct Contents {
   std::vector<CumulPart> terms;
   std::vector<v1::Constraint> rules;
   std::string_view name;
-  int made = -1;  // The position of the cumul function, once it is in the model.
+  int made = -1;  // The position of the cumul function or array, once it is in the model.
 };
 
 using Arguments = std::span<Value>;
@@ -100,6 +100,8 @@ class Reading {
   ExprRef IntegerExpr(const Value& value);
   ExprRef BooleanExpr(const Value& value);
   ModelBuilder::Exprs Exprs(const Value& array);
+  // If it holds integer constants only, and at least one. Equal arrays become one.
+  std::optional<ArrayRef> ConstantArray(const Value& array);
   const std::vector<Value>& Items(const Value& array) const;
   int Position(const Value& value, Value::Kind kind) const;
   IntervalRef Interval(const Value& value) const {
@@ -139,6 +141,7 @@ class Reading {
   int64_t items_left_;
   std::vector<ExpressionType> types_;
   absl::flat_hash_map<int, absl::flat_hash_set<int>> members_;
+  absl::flat_hash_map<std::vector<int64_t>, int> arrays_;
   absl::flat_hash_set<std::string> warned_;
 };
 

@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_join.h"
 #include "client/formats/cpo_writing.h"
+#include "client/formats/file_io.h"
 
 namespace takt::cpo {
 
@@ -102,6 +103,40 @@ std::string Writer::Rule(const v1::SameSequence& rule) {
   return absl::StrCat(call, second, ", ", List(rule.first_intervals()), ", ", partners, ")");
 }
 
+// A load that only rises is a sum. Any other is a cumul function, which .cpo keeps from going
+// below zero; that needs the order of the sequence to be the order of the steps in time.
+std::string Writer::Rule(const v1::SequenceLoad& rule) const {
+  const v1::SequenceVariable& sequence = model_.sequences(rule.sequence());
+  int64_t rise = 0;
+  int64_t fall = 0;
+  bool ties = std::ranges::none_of(model_.constraints(), [&](const v1::Constraint& c) {
+    return c.no_overlap().has_sequence() && c.no_overlap().sequence() == rule.sequence();
+  });
+  std::string sum;
+  std::string steps;
+  for (int i = 0; i < rule.changes_size(); ++i) {
+    const int64_t change = rule.changes(i);
+    if (change == 0) continue;
+    (change > 0 ? rise : fall) += std::abs(change);
+    ties = ties || MayBeEmpty(sequence.intervals(i));
+    const std::string& name = intervals_[sequence.intervals(i)];
+    absl::StrAppend(&sum, sum.empty() ? "" : ", ", std::abs(change), " * presenceOf(", name, ")");
+    absl::StrAppend(&steps, change > 0 ? " + " : " - ", "stepAtStart(", name, ", ",
+                    std::abs(change), ")");
+  }
+  const int64_t above = rule.has_max() ? rule.max() : rise;
+  const int64_t below = rule.has_min() ? -rule.min() : fall;
+  if (sum.empty()) return "true()";
+  if (rise == 0 || fall == 0)
+    return absl::StrCat("sum([", sum, "]) <= ", fall == 0 ? above : below);
+  if (ties) {
+    throw FormatError("the load of " + sequences_[rule.sequence()] +
+                      " cannot be written as .cpo, as it both rises and falls and its members can "
+                      "start at one time");
+  }
+  return absl::StrCat("step(intervalmin, ", below, ")", steps, " <= ", above + below);
+}
+
 // In .cpo forbidExtent also binds an interval of zero length.
 std::string Writer::Rule(const v1::Forbid& rule) {
   constexpr std::array kNames = {"forbidStart", "forbidEnd", "forbidExtent"};
@@ -146,6 +181,8 @@ std::vector<std::string> Writer::Rules(const v1::Constraint& c) {
       return {Rule(c.no_overlap())};
     case v1::Constraint::kSequenceOrder:
       return {Rule(c.sequence_order())};
+    case v1::Constraint::kSequenceLoad:
+      return {Rule(c.sequence_load())};
     case v1::Constraint::kSameSequence:
       return {Rule(c.same_sequence())};
     case v1::Constraint::kForbid:

@@ -196,6 +196,46 @@ Writer::Text Writer::OnHeight(const E& node) const {
           .max = std::max(node.integer(), Saturate(fixed + reach))};
 }
 
+const std::string& Writer::WrittenArray(int source, int row) {
+  std::string& name = arrays_[{source, row}];
+  if (!name.empty()) return name;
+  name = Helper("array");
+  if (row < 0) {
+    Line(name, " = intArray[", absl::StrJoin(model_.arrays(source).values(), ", "), "]");
+  } else {
+    const v1::TransitionMatrix& matrix = model_.matrices(source);
+    const auto first = matrix.values().begin() + static_cast<ptrdiff_t>(row) * matrix.size();
+    Line(name, " = intArray[", absl::StrJoin(first, first + matrix.size(), ", "), ", 0]");
+  }
+  return name;
+}
+
+Writer::Text Writer::OnLookup(const E& node) {
+  const auto& values = model_.arrays(node.function()).values();
+  return {.text = absl::StrCat("element(", texts_[node.arguments(0)].text, ", ",
+                               WrittenArray(node.function(), -1), ")"),
+          .min = std::ranges::min(values),
+          .max = std::ranges::max(values)};
+}
+
+// Each member looks the type of the next one up in its row.
+Writer::Text Writer::OnDistance(const E& node) {
+  const v1::SequenceVariable& sequence = model_.sequences(node.sequence());
+  if (sequence.intervals().empty()) return Constant(0);
+  const int none = model_.matrices(node.function()).size();
+  std::string legs;
+  for (int i = 0; i < sequence.intervals_size(); ++i) {
+    const std::string& row =
+        WrittenArray(node.function(), sequence.types().empty() ? i : sequence.types(i));
+    absl::StrAppend(&legs, i > 0 ? ",\n  " : "", "element(typeOfNext(", sequences_[node.sequence()],
+                    ", ", intervals_[sequence.intervals(i)], ", ", none, ", ", none, "), ", row,
+                    ")");
+  }
+  const std::string name = Helper("distance");
+  Line(name, " = sum([", legs, "])");
+  return {.text = name, .max = kIntegerMax};
+}
+
 // ELEMENT and CONDITIONAL. Of float expressions, .cpo has no element, so each is weighted by 0
 // or 1.
 Writer::Text Writer::Choice(const E& node, bool is_float) const {
@@ -320,6 +360,10 @@ void Writer::WriteExpressions() {
       const auto& domain = model_.integers(node.variable()).domain();
       text = {.text = integers_[node.variable()]};
       if (!domain.empty()) std::tie(text.min, text.max) = std::pair(domain[0], *domain.rbegin());
+    } else if (node.op() == E::SEQUENCE_DISTANCE) {
+      text = OnDistance(node);
+    } else if (node.op() == E::LOOKUP) {
+      text = OnLookup(node);
     } else if (node.op() < E::SUM) {
       text = ReadsHeight(node) ? OnHeight(node) : OnInterval(node);
     } else {

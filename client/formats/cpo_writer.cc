@@ -192,7 +192,8 @@ void Writer::WriteVariables() {
   std::vector<bool> typed(model_.sequences_size());
   for (const v1::Expression& node : model_.expressions()) {
     if (node.op() == v1::Expression::TYPE_OF_NEXT ||
-        node.op() == v1::Expression::TYPE_OF_PREVIOUS) {
+        node.op() == v1::Expression::TYPE_OF_PREVIOUS ||
+        node.op() == v1::Expression::SEQUENCE_DISTANCE) {
       typed[node.sequence()] = true;
     }
   }

@@ -7,6 +7,7 @@
 #define TAKT_CLIENT_FORMATS_CPO_WRITING_H_
 
 #include <cstdint>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -76,6 +77,10 @@ class Writer {
   void WriteExpressions();
   Text OnInterval(const v1::Expression& node) const;
   Text OnHeight(const v1::Expression& node) const;
+  Text OnDistance(const v1::Expression& node);
+  Text OnLookup(const v1::Expression& node);
+  // The name of one row of a matrix, with a 0 after it, or with the row -1 of an array.
+  const std::string& WrittenArray(int source, int row);
   Text OnArguments(const v1::Expression& node, bool is_float) const;
   Text Choice(const v1::Expression& node, bool is_float) const;
   void Bound(const v1::Expression& node, Text& text) const;
@@ -88,6 +93,7 @@ class Writer {
   std::string Rule(const v1::Alternative& rule);
   std::string Rule(const v1::NoOverlap& rule) const;
   std::string Rule(const v1::SequenceOrder& rule) const;
+  std::string Rule(const v1::SequenceLoad& rule) const;
   std::string Rule(const v1::SameSequence& rule);
   std::string Rule(const v1::Forbid& rule);
   std::string Rule(const v1::StateRequirement& rule) const;
@@ -109,6 +115,7 @@ class Writer {
   std::pair<int, int> location_;  // The file and line of the last #line directive.
   std::vector<std::string> integers_, intervals_, sequences_, states_, kpis_;
   std::vector<std::string> steps_, pieces_, matrices_;
+  std::map<std::pair<int, int>, std::string> arrays_;
   std::vector<ExpressionType> types_;
   std::vector<Text> texts_;
   std::vector<Cumul> cumuls_;

@@ -29,6 +29,9 @@ constexpr std::array kFormats = {
     Format{"json", {".json"}, ReadJsonModel, LooksLikeJsonModel, WriteJsonModel},
     Format{"cpo", {".cpo"}, ReadCpo, LooksLikeCpo, WriteCpo},
     Format{"pb", {".pb"}, ReadBinaryModel, nullptr, WriteBinaryModel},
+    Format{"ptp", {".json"}, ReadPatientTransport, LooksLikePatientTransport},
+    Format{"solomon", {}, ReadSolomon, LooksLikeSolomon},
+    Format{"darp", {}, ReadDialARide, LooksLikeDialARide},
     Format{"psplib", {".sm", ".mm"}, ReadPsplib, LooksLikePsplib},
     Format{"rcpsp-max", {".sch"}, ReadRcpspMax, LooksLikeRcpspMax},
     Format{"patterson", {".rcp"}, ReadPatterson, LooksLikePatterson},
@@ -48,6 +51,16 @@ const Format* FormatOfExtension(const std::string& name) {
     if (!extension.empty() && std::ranges::count(format.extensions, extension) > 0) return &format;
   }
   return nullptr;
+}
+
+// Of the formats that share the extension of `first`, a later one is the more special.
+const Format* Refine(const Format& first, SourceText source) {
+  for (const Format& format : kFormats) {
+    if (&format > &first && format.extensions[0] == first.extensions[0] &&
+        format.looks_like(source))
+      return &format;
+  }
+  return &first;
 }
 
 const Format& FormatNamed(const std::string& name) {
@@ -93,6 +106,7 @@ ModelFile Parse(const std::string& name, std::string bytes, const std::string& f
   if (format == nullptr || format->looks_like != nullptr)
     bytes = DecodeText(name, std::move(bytes));
   if (bytes.empty()) throw FormatError(name, 0, "the file is empty");
+  if (format != nullptr && format_name.empty()) format = Refine(*format, {name, bytes});
   ModelFile file = format != nullptr ? format->read({name, bytes}) : ReadByContent({name, bytes});
   if (file.model.name().empty()) file.model.set_name(WithoutGz(name).stem().string());
   if (const absl::Status status = ValidateModel(file.model); !status.ok()) {

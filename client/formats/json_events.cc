@@ -88,7 +88,8 @@ class Walker final : public Json::json_sax_t {
                       LineAt(source_.text, last_read_ - source_.text.data()), cause);
   }
 
-  bool Emit(const JsonValue& value) {
+  bool Emit(JsonValue value) {
+    value.offset = last_read_ - source_.text.data();
     if (const std::string fault = visit_(path_, value); !fault.empty()) Fail(fault);
     return true;
   }

@@ -19,6 +19,7 @@ struct JsonValue {
   int64_t integer = 0;  // Also a Boolean, and any whole number below 2^53 however it is written.
   double number = 0;    // Also an integer.
   std::string_view text{};
+  size_t offset = 0;  // Of a byte of the file at or just after it.
 };
 
 // For each object or array around a value, the outermost first: its key, or nothing in an array.

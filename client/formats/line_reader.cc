@@ -86,6 +86,19 @@ int64_t LineReader::Integer(const char* what, int64_t min, int64_t max) {
   Fail(absl::StrCat(what, " is ", value, ", outside ", min, "..", max));
 }
 
+double LineReader::Decimal(const char* what, double min, double max) {
+  if (AtLineEnd()) Fail(absl::StrCat("the line ends before ", what));
+  const std::string_view word = Word();
+  double value = 0;
+  const auto [end, error] = std::from_chars(word.begin(), word.end(), value);
+  if (end != word.end() || error != std::errc())
+    Fail(absl::StrCat(what, " must be a number, not ", QuoteForMessage(word)));
+  if (min <= value && value <= max) return value;
+  if (value < 0 && min >= 0) Fail(absl::StrCat(what, " is negative: ", FormatNumber(value)));
+  Fail(absl::StrCat(what, " is ", FormatNumber(value), ", outside ", FormatNumber(min), "..",
+                    FormatNumber(max)));
+}
+
 int64_t LineReader::WrappedInteger(const char* what, int64_t min, int64_t max) {
   if (AtLineEnd()) RequireLine(what);
   return Integer(what, min, max);

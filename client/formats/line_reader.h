@@ -44,7 +44,9 @@ class LineReader {
   void SkipPast(char mark);
   // The next word of this line, a whole number in [min, max].
   int64_t Integer(const char* what, int64_t min, int64_t max);
-  // The same, from the next line if this one is used up.
+  // The next word of this line, a number in [min, max] that may have a fraction.
+  double Decimal(const char* what, double min, double max);
+  // As Integer, from the next line if this one is used up.
   int64_t WrappedInteger(const char* what, int64_t min, int64_t max);
 
   void RequireLineEnd(const char* after) const;

@@ -56,7 +56,8 @@ ModelFile ReadBinaryModel(SourceText source) {
 
 bool LooksLikeJsonModel(SourceText source) {
   const size_t first = source.text.find_first_not_of(" \t\n");
-  return first != std::string_view::npos && source.text[first] == '{';
+  return first != std::string_view::npos && source.text[first] == '{' &&
+         !LooksLikePatientTransport(source);
 }
 
 std::string WriteJsonModel(const v1::Model& model) {

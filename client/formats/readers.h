@@ -34,6 +34,13 @@ bool LooksLikePsplib(SourceText source);
 bool LooksLikePatterson(SourceText source);
 bool LooksLikeRcpspMax(SourceText source);
 
+ModelFile ReadSolomon(SourceText source);
+ModelFile ReadDialARide(SourceText source);
+ModelFile ReadPatientTransport(SourceText source);
+bool LooksLikeSolomon(SourceText source);
+bool LooksLikeDialARide(SourceText source);
+bool LooksLikePatientTransport(SourceText source);
+
 // For the binary format, `source.text` holds the raw bytes.
 ModelFile ReadJsonModel(SourceText source);
 ModelFile ReadBinaryModel(SourceText source);

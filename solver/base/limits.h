@@ -13,6 +13,9 @@ inline constexpr int64_t kIntervalMax = (int64_t{1} << 52) - 2;
 // The greatest magnitude of an integer variable or expression; exact in a double.
 inline constexpr int64_t kIntegerMax = (int64_t{1} << 53) - 1;
 
+// Stands for infinity as a time: beyond every one in a model, and far from overflow.
+inline constexpr int64_t kBeyondTime = int64_t{1} << 53;
+
 // Full intensity, unless an interval states another value.
 inline constexpr int64_t kDefaultGranularity = 100;
 

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "solver/compile/instance.h"
@@ -29,6 +30,13 @@ struct CompileOptions {
   int64_t most_pairs_on_machine = 2500;
   int64_t most_pairs = 150000;
   bool redundant_machines = true;
+  // The sequences, by position, whose order the caller will see to: their no-overlap, their
+  // orders, their loads that can fall, and the Instance::neighbours.
+  std::span<const uint8_t> left_open = {};
+
+  bool IsLeftOpen(int sequence) const {
+    return sequence < std::ssize(left_open) && left_open[sequence] != 0;
+  }
 };
 
 // An interval that is not free keeps its presence in `base`, and its order with the others that

@@ -40,7 +40,8 @@ class Encoder {
         restriction(kept),
         instance(built),
         engine(built.engine),
-        domains(built.engine.domains()) {}
+        domains(built.engine.domains()),
+        nodes(built.nodes) {}
 
   bool IsFree(int interval) const {
     return restriction == nullptr || restriction->free_intervals[interval] != 0;
@@ -79,7 +80,7 @@ class Encoder {
   Instance& instance;
   Engine& engine;
   Domains& domains;
-  std::vector<Term> nodes;
+  std::vector<Term>& nodes;
 
  private:
   bool Implies(Lit condition, Lit consequence);

@@ -160,13 +160,21 @@ class ExpressionEncoder {
     const Sequence& sequence = problem_.sequences[node.function];
     const Successors& successors = successors_[node.function];
     const Lit presence = encoder_.instance.TaskOf(node.function, node.index).presence;
+    if (presence == kFalse) return Term::Constant(node.constant);
+    if (encoder_.options.IsLeftOpen(node.function)) {
+      const Term result = NewResult(node);
+      encoder_.engine.AddClause({presence, result.AtLeast(node.constant)});
+      encoder_.engine.AddClause({presence, result.AtMost(node.constant)});
+      encoder_.instance.neighbours.push_back(index_);
+      return result;
+    }
     std::vector<Option> options = {{~presence, Term::Constant(node.constant)}};
     for (const auto& [lit, member] :
          (node.op == Op::kNext ? successors.next : successors.previous)[node.index]) {
       Term value = Term::Constant(node.boundary);
       if (member != kNone) {
         value = node.attribute == Attribute::kType
-                    ? Term::Constant(sequence.types[member])
+                    ? Term::Constant(problem_.OfType(node, member))
                     : encoder_.TermOf(sequence.members[member], node.attribute);
       }
       options.push_back({lit, value});
@@ -214,7 +222,7 @@ class ExpressionEncoder {
 
   // The sum as a term, if it is one.
   static std::optional<Term> AsView(const LinearSum& sum) {
-    if (sum.terms.size() > 1 || sum.constant > 4 * kEndOfTime || sum.constant < -4 * kEndOfTime) {
+    if (sum.terms.size() > 1 || sum.constant > 4 * kBeyondTime || sum.constant < -4 * kBeyondTime) {
       return std::nullopt;
     }
     const auto offset = static_cast<Value>(sum.constant);

@@ -34,7 +34,7 @@ std::vector<Segment> ReadStates(const std::vector<Instance::StateSegment>& all,
   }
   std::ranges::sort(held);
   std::vector<Segment> segments;
-  Value reach = -kEndOfTime;
+  Value reach = -kBeyondTime;
   for (const auto& [from, to, start, end, state] : held) {
     if (from >= reach) segments.push_back({start, end, state});
     segments.back().start = std::min(segments.back().start, start);

@@ -64,6 +64,10 @@ struct Instance {
   // Never below the cost of the solution; nothing holds them down to it.
   std::vector<Term> objective;
 
+  std::vector<Term> nodes;
+  // The kNext and kPrevious nodes of sequences that are left open, unless their member is absent.
+  std::vector<int> neighbours;
+
   std::vector<std::vector<Term>> ranks;  // By sequence: the order of members whose times may tie.
   std::vector<Ordering> orderings;
   std::vector<Ordering> successions;

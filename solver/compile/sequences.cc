@@ -33,7 +33,7 @@ class SequenceEncoder {
         active_.push_back(member);
       }
     }
-    if (AreKeptMereObstacles()) MakeKeptObstacles();
+    if (!encoder.options.IsLeftOpen(index) && AreKeptMereObstacles()) MakeKeptObstacles();
     kept_ = static_cast<int>(active_.size());
     for (int member = 0; member < std::ssize(sequence_.members); ++member) {
       if (encoder.IsFree(sequence_.members[member]) && task(member).presence != kFalse) {
@@ -52,6 +52,11 @@ class SequenceEncoder {
   // `partner(a, b)` may give the literal of an equal pair in another sequence.
   template <typename Partner>
   void Encode(bool literals_allowed, Partner partner) {
+    for (const Sequence::Load& load : sequence_.loads) AddFinalLoad(load);
+    if (encoder_.options.IsLeftOpen(index_)) {
+      encoder_.instance.ranks[index_].resize(sequence_.members.size());
+      return;
+    }
     has_literals_ = sequence_.paired || (sequence_.no_overlap && literals_allowed &&
                                          pairs() <= encoder_.options.most_pairs_on_machine);
     AddRanks();
@@ -70,6 +75,7 @@ class SequenceEncoder {
       }
     }
     if (sequence_.needs_neighbours) AddSuccessors();
+    for (const Sequence::Load& load : sequence_.loads) AddRunningLoad(load);
     for (const Sequence::Order& order : sequence_.orders) AddOrder(order);
     if (sequence_.no_overlap && pairs() > 0) AddPropagators();
   }
@@ -178,11 +184,7 @@ class SequenceEncoder {
   void AddLink(int a, int b) {
     Value delay = 0;
     if (a != kNone && b != kNone) {
-      delay = Delay(a, b);
-      if (sequence_.neighbour_matrix != kNone) {
-        const Matrix& matrix = encoder_.problem.matrices[sequence_.neighbour_matrix];
-        delay = std::max(delay, matrix.At(sequence_.types[a], sequence_.types[b]));
-      }
+      delay = encoder_.problem.DirectTransition(sequence_, a, b);
       if (!CanPrecede(a, b, delay)) return;
     }
     const Lit link = encoder_.domains.NewBool();
@@ -222,6 +224,34 @@ class SequenceEncoder {
         encoder_.AddAtMostOne(lits);
       }
       encoder_.AddAtMostOne(outer);
+    }
+  }
+
+  void AddFinalLoad(const Sequence::Load& load) {
+    LinearSum sum = {{}, -load.max};
+    for (int member = 0; member < std::ssize(load.changes); ++member) {
+      if (load.changes[member] != 0) sum.Add(AsTerm(task(member).presence), load.changes[member]);
+    }
+    encoder_.AddAtMostZero(std::move(sum));
+  }
+
+  // A load that can fall passes along the links.
+  void AddRunningLoad(const Sequence::Load& load) {
+    Value least = 0;
+    for (const int member : active_) least += std::min<Value>(load.changes[member], 0);
+    if (least == 0) return;
+    std::vector<Term> levels(sequence_.members.size());
+    for (const int member : active_)
+      levels[member] = encoder_.NewTerm({least, load.max}, task(member).presence);
+    for (const int member : active_) {
+      const Value change = load.changes[member];
+      for (const auto& [lit, before] : successors_.previous[member]) {
+        if (before == kNone) {
+          encoder_.engine.AddClause({~lit, levels[member].AtLeast(change)});
+        } else {
+          encoder_.Precede(levels[before], levels[member], Term::Constant(change), lit);
+        }
+      }
     }
   }
 

@@ -147,7 +147,7 @@ class Extractor {
       return rule.kind >= Kind::kBefore;
     };
     if (!sequence.no_overlap || sequence.paired || !sequence.triangular ||
-        std::ranges::any_of(sequence.orders, is_far_reaching)) {
+        !sequence.loads.empty() || std::ranges::any_of(sequence.orders, is_far_reaching)) {
       return splice;
     }
     Range times = Range::Empty();
@@ -168,10 +168,13 @@ class Extractor {
     Sequence copy = sequence;
     copy.members = copy.types = {};
     copy.orders.clear();
+    for (Sequence::Load& load : copy.loads) load.changes.clear();
     const auto add = [&](int member) {
       if (!places.members.try_emplace(member, copy.members.size()).second) return;
       copy.members.push_back(Map(sequence.members[member]));
       copy.types.push_back(sequence.types.empty() ? 0 : sequence.types[member]);
+      for (size_t i = 0; i < copy.loads.size(); ++i)
+        copy.loads[i].changes.push_back(sequence.loads[i].changes[member]);
     };
     for (size_t at = splice.begin; at < splice.end; ++at) add(order[at]);
     window_.start.sequences.push_back(copy.members);

@@ -42,6 +42,10 @@ WindowNodes::WindowNodes(const Problem& whole, const Assignment& base, Problem& 
     Node copy = node;
     if (on_interval) copy.index = variables.interval(node.index);
     if (place) std::tie(copy.function, copy.index) = *place;
+    if (node.table != kNone) {
+      copy.table = static_cast<int>(window.tables.size());
+      window.tables.push_back(whole.tables[node.table]);
+    }
     Fold(copy);
     mapped_[index] = Add(std::move(copy));
   }

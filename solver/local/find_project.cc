@@ -210,7 +210,8 @@ class ProjectFinder {
     std::vector<int> last_machine(project_.modes.size(), kNone);
     for (const Sequence& sequence : problem_.sequences) {
       if (sequence.redundant) continue;
-      Require(sequence.no_overlap && sequence.orders.empty() && sequence.triangular);
+      Require(sequence.no_overlap && sequence.orders.empty() && sequence.loads.empty() &&
+              sequence.triangular);
       if (!sequence.no_overlap) continue;
       const int machine = static_cast<int>(project_.setup_of.size());
       project_.setup_of.push_back(SetupsOf(sequence));

@@ -80,6 +80,11 @@ MatrixRef ModelBuilder::Matrix(const std::vector<std::vector<int64_t>>& rows) {
   return {model_.matrices_size() - 1};
 }
 
+ArrayRef ModelBuilder::Array(const std::vector<int64_t>& values) {
+  model_.add_arrays()->mutable_values()->Add(values.begin(), values.end());
+  return {model_.arrays_size() - 1};
+}
+
 IntegerRef ModelBuilder::Integer(std::string name, int64_t min, int64_t max) {
   return Integer(std::move(name), {ClosedRange(min, max)});
 }
@@ -259,6 +264,22 @@ ExprRef ModelBuilder::Neighbour(Operator op, SequenceRef sequence, IntervalRef i
   return Node(std::move(node));
 }
 
+ExprRef ModelBuilder::Distance(SequenceRef sequence, MatrixRef matrix) {
+  v1::Expression node;
+  node.set_op(v1::Expression::SEQUENCE_DISTANCE);
+  node.set_sequence(sequence.index);
+  node.set_function(matrix.index);
+  return Node(std::move(node));
+}
+
+ExprRef ModelBuilder::Lookup(ArrayRef array, ExprRef index) {
+  v1::Expression node;
+  node.set_op(v1::Expression::LOOKUP);
+  node.set_function(array.index);
+  node.add_arguments(index.index);
+  return Node(std::move(node));
+}
+
 v1::Constraint& ModelBuilder::NewConstraint() { return Locate(model_.add_constraints()); }
 
 v1::Constraint& ModelBuilder::Require(ExprRef condition) {
@@ -341,6 +362,17 @@ v1::Constraint& ModelBuilder::SameSequence(SequenceRef first, SequenceRef second
   rule.set_common_only(common_only);
   Append(first_intervals, rule.mutable_first_intervals());
   Append(second_intervals, rule.mutable_second_intervals());
+  return constraint;
+}
+
+v1::Constraint& ModelBuilder::Load(SequenceRef sequence, const std::vector<int64_t>& changes,
+                                   std::optional<int64_t> min, std::optional<int64_t> max) {
+  v1::Constraint& constraint = NewConstraint();
+  v1::SequenceLoad& rule = *constraint.mutable_sequence_load();
+  rule.set_sequence(sequence.index);
+  rule.mutable_changes()->Add(changes.begin(), changes.end());
+  if (min) rule.set_min(*min);
+  if (max) rule.set_max(*max);
   return constraint;
 }
 

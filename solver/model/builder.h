@@ -40,6 +40,7 @@ using ExprRef = ModelRef<v1::Expression>;
 using StepRef = ModelRef<v1::StepFunction>;
 using PiecewiseRef = ModelRef<v1::PiecewiseFunction>;
 using MatrixRef = ModelRef<v1::TransitionMatrix>;
+using ArrayRef = ModelRef<v1::IntegerArray>;
 
 // Both ends are included. One number stands for itself.
 struct ClosedRange {
@@ -90,6 +91,7 @@ class ModelBuilder {
   StepRef Steps(int64_t initial_value, const std::vector<std::pair<int64_t, int64_t>>& steps);
   PiecewiseRef Piecewise(const std::vector<Piece>& pieces);
   MatrixRef Matrix(const std::vector<std::vector<int64_t>>& rows);
+  ArrayRef Array(const std::vector<int64_t>& values);
 
   // Variables. The ranges of a domain may overlap, be empty and come in any order.
   IntegerRef Integer(std::string name, int64_t min, int64_t max);
@@ -126,6 +128,7 @@ class ModelBuilder {
   ExprRef Not(ExprRef a) { return Apply(v1::Expression::NOT, {a}); }
   ExprRef Implies(ExprRef a, ExprRef b) { return Apply(v1::Expression::OR, {Not(a), b}); }
   ExprRef PiecewiseAt(PiecewiseRef function, ExprRef x);
+  ExprRef Lookup(ArrayRef array, ExprRef index);
 
   // Expressions over intervals. `op` is one of the family that each method names.
   ExprRef Attribute(Operator op, IntervalRef interval, int64_t if_absent = 0);
@@ -143,6 +146,8 @@ class ModelBuilder {
   ExprRef Neighbour(Operator op, SequenceRef sequence, IntervalRef interval, int64_t boundary,
                     int64_t if_absent = 0);
 
+  ExprRef Distance(SequenceRef sequence, MatrixRef matrix);
+
   // Constraints.
   v1::Constraint& Require(ExprRef condition);
   v1::Constraint& Precedence(v1::Precedence::Kind kind, IntervalRef before, IntervalRef after,
@@ -159,6 +164,8 @@ class ModelBuilder {
                             bool direct = false);
   v1::Constraint& Order(v1::SequenceOrder::Kind kind, SequenceRef sequence, IntervalRef interval,
                         IntervalRef other = {0});
+  v1::Constraint& Load(SequenceRef sequence, const std::vector<int64_t>& changes,
+                       std::optional<int64_t> min, std::optional<int64_t> max);
   v1::Constraint& SameSequence(SequenceRef first, SequenceRef second, bool common_only = false,
                                const Intervals& first_intervals = {},
                                const Intervals& second_intervals = {});

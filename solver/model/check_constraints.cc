@@ -144,6 +144,20 @@ bool SolutionJudge::Holds(const v1::SequenceOrder& rule) {
          Fail([&] { return Show(a) + " must come just before " + Show(rule.other()); });
 }
 
+bool SolutionJudge::Holds(const v1::SequenceLoad& rule) {
+  int64_t load = 0;
+  for (const int interval : solution_.sequences(rule.sequence()).intervals()) {
+    load += rule.changes(MemberOf(rule.sequence(), interval));
+    const bool low = rule.has_min() && load < rule.min();
+    if (!low && !(rule.has_max() && load > rule.max())) continue;
+    return Fail([&] {
+      return absl::StrCat("the load after ", Show(interval), " is ", load,
+                          low ? ", below " : ", above ", low ? rule.min() : rule.max());
+    });
+  }
+  return true;
+}
+
 bool SolutionJudge::Holds(const v1::SameSequence& rule) {
   const bool listed = !rule.first_intervals().empty();
   const auto& firsts = listed ? rule.first_intervals() : model_.sequences(rule.first()).intervals();
@@ -287,6 +301,8 @@ bool SolutionJudge::CheckConstraint(int constraint) {
       return Holds(rule.no_overlap());
     case v1::Constraint::kSequenceOrder:
       return Holds(rule.sequence_order());
+    case v1::Constraint::kSequenceLoad:
+      return Holds(rule.sequence_load());
     case v1::Constraint::kSameSequence:
       return Holds(rule.same_sequence());
     case v1::Constraint::kForbid:

@@ -39,6 +39,8 @@ const char* KindName(v1::Constraint::KindCase kind) {
       return "no-overlap constraint";
     case v1::Constraint::kSequenceOrder:
       return "sequence-order constraint";
+    case v1::Constraint::kSequenceLoad:
+      return "sequence-load constraint";
     case v1::Constraint::kSameSequence:
       return "same-sequence constraint";
     case v1::Constraint::kForbid:

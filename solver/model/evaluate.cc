@@ -46,6 +46,8 @@ void SolutionJudge::Compute(int expression) {
     result = FromInteger(solution_.integers(node.variable()));
   } else if (node.op() == E::HEIGHT_AT_START || node.op() == E::HEIGHT_AT_END) {
     result = OnHeight(node);
+  } else if (node.op() == E::SEQUENCE_DISTANCE) {
+    result = OnDistance(node);
   } else if (node.op() < E::TYPE_OF_NEXT) {
     result = OnInterval(node);
   } else if (node.op() < E::SUM) {
@@ -116,6 +118,17 @@ double SolutionJudge::OnNeighbour(const E& node) {
     default:
       return FromInteger(Size(neighbour));
   }
+}
+
+double SolutionJudge::OnDistance(const E& node) {
+  const auto& order = solution_.sequences(node.sequence()).intervals();
+  const v1::TransitionMatrix& matrix = model_.matrices(node.function());
+  __int128 total = 0;
+  for (int i = 1; i < order.size(); ++i) {
+    total += matrix.values(TypeOf(node.sequence(), order[i - 1]) * matrix.size() +
+                           TypeOf(node.sequence(), order[i]));
+  }
+  return FromInteger(total);
 }
 
 double SolutionJudge::OnHeight(const E& node) {
@@ -192,6 +205,10 @@ double SolutionJudge::OnArguments(const E& node, bool is_float) const {
     case E::ELEMENT:
       if (x < 0 || x >= arguments.size() - 1) return kUndefined;
       return values_[arguments[static_cast<int>(x) + 1]];
+    case E::LOOKUP: {
+      const auto& values = model_.arrays(node.function()).values();
+      return x < 0 || x >= values.size() ? kUndefined : FromInteger(values[static_cast<int>(x)]);
+    }
     case E::CONDITIONAL:
       return x == 1 ? y : values_[arguments[2]];
     case E::EQUAL:

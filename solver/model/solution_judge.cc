@@ -99,9 +99,13 @@ int64_t SolutionJudge::Size(int interval) {
   return static_cast<int64_t>((area_until(end(interval)) - area_until(start(interval))) / full);
 }
 
+int SolutionJudge::MemberOf(int sequence, int interval) {
+  return Find(model_.sequences(sequence).intervals(), members_[sequence], interval);
+}
+
 int SolutionJudge::TypeOf(int sequence, int interval) {
   const v1::SequenceVariable& variable = model_.sequences(sequence);
-  const int position = Find(variable.intervals(), members_[sequence], interval);
+  const int position = MemberOf(sequence, interval);
   return position < 0 || variable.types().empty() ? position : variable.types(position);
 }
 

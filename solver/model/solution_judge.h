@@ -71,6 +71,7 @@ class SolutionJudge {
   // solution_judge.cc
   const StepSums& SumsOf(int function);
   bool HasZero(int function, int64_t from, int64_t to);
+  int MemberOf(int sequence, int interval);
   int TypeOf(int sequence, int interval);
   int RankOf(int sequence, int interval);
   double HeightOf(const v1::CumulTerm& term) const;
@@ -87,6 +88,7 @@ class SolutionJudge {
   // evaluate.cc
   double OnInterval(const v1::Expression& node);
   double OnNeighbour(const v1::Expression& node);
+  double OnDistance(const v1::Expression& node);
   double OnHeight(const v1::Expression& node);
   double OnArguments(const v1::Expression& node, bool is_float) const;
 
@@ -98,6 +100,7 @@ class SolutionJudge {
   bool Holds(const v1::Synchronize& rule);
   bool Holds(const v1::NoOverlap& rule);
   bool Holds(const v1::SequenceOrder& rule);
+  bool Holds(const v1::SequenceLoad& rule);
   bool Holds(const v1::SameSequence& rule);
   bool Holds(const v1::Forbid& rule);
   bool Holds(const v1::CumulBound& rule);

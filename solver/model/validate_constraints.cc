@@ -37,14 +37,22 @@ bool Valid(Validation& check, const v1::NoOverlap& rule) {
       !check.That(rule.intervals().empty(), "it has both a sequence and intervals")) {
     return false;
   }
-  if (!rule.has_transitions()) return true;
-  if (!check.Matrix(rule.transitions())) return false;
-  const v1::SequenceVariable& sequence = check.model().sequences(rule.sequence());
-  const int last_type = sequence.types().empty() ? sequence.intervals_size() - 1
-                                                 : *std::ranges::max_element(sequence.types());
-  const int size = check.model().matrices(rule.transitions()).size();
-  return last_type < size ||
-         check.Fail(absl::StrCat("type ", last_type, " is outside the matrix of size ", size));
+  return !rule.has_transitions() || check.MatrixFor(rule.sequence(), rule.transitions());
+}
+
+bool Valid(Validation& check, const v1::SequenceLoad& rule) {
+  int64_t total = 0;
+  return check.Sequence(rule.sequence()) &&
+         check.That(
+             rule.changes_size() == check.model().sequences(rule.sequence()).intervals_size(),
+             "it must hold one change for each member") &&
+         check.InRange("the least load", rule.min(), -kIntegerMax, 0) &&
+         check.InRange("the greatest load", rule.max(), 0, kIntegerMax) &&
+         std::ranges::all_of(rule.changes(), [&](int64_t change) {
+           if (!check.Integer("a change", change)) return false;
+           total += std::abs(change);
+           return check.That(total <= kIntegerMax, "its changes add up to more than integer max");
+         });
 }
 
 bool Valid(Validation& check, const v1::SequenceOrder& rule) {
@@ -130,6 +138,8 @@ bool Valid(Validation& check, const v1::Constraint& constraint) {
       return Valid(check, constraint.no_overlap());
     case v1::Constraint::kSequenceOrder:
       return Valid(check, constraint.sequence_order());
+    case v1::Constraint::kSequenceLoad:
+      return Valid(check, constraint.sequence_load());
     case v1::Constraint::kSameSequence:
       return Valid(check, constraint.same_sequence());
     case v1::Constraint::kForbid:

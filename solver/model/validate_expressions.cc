@@ -38,6 +38,7 @@ std::pair<int, int> Arity(E::Operator op) {
     case E::FLOOR:
     case E::CEIL:
     case E::PIECEWISE:
+    case E::LOOKUP:
     case E::NOT:
       return {1, 1};
     case E::CONDITIONAL:
@@ -81,6 +82,10 @@ bool ValidFields(Validation& check, const E& node, int index, const LastHeights&
     }
     case E::PIECEWISE:
       return piecewise();
+    case E::LOOKUP:
+      return check.Index("array", node.function(), model.arrays_size());
+    case E::SEQUENCE_DISTANCE:
+      return check.MatrixFor(node.sequence(), node.function());
     default:
       if (node.op() >= E::SUM) return true;
       return interval() &&
@@ -114,6 +119,7 @@ bool ValidTypes(Validation& check, const E& node) {
         return check.IntegerExpression("each argument", argument);
       });
     case E::ELEMENT:
+    case E::LOOKUP:
       return check.IntegerExpression("the index", node.arguments(0));
     case E::CONDITIONAL:
       return check.That(check.type(node.arguments(0)) == ExpressionType::kBoolean,

@@ -50,6 +50,16 @@ bool Validation::FixedWindow(int64_t start, int64_t end) {
          (start <= end || Fail(absl::StrCat("the start ", start, " is after the end ", end)));
 }
 
+bool Validation::MatrixFor(int sequence, int matrix) {
+  if (!Sequence(sequence) || !Matrix(matrix)) return false;
+  const v1::SequenceVariable& variable = model_.sequences(sequence);
+  const int last_type = variable.types().empty() ? variable.intervals_size() - 1
+                                                 : *std::ranges::max_element(variable.types());
+  const int size = model_.matrices(matrix).size();
+  return last_type < size ||
+         Fail(absl::StrCat("type ", last_type, " is outside the matrix of size ", size));
+}
+
 bool Validation::Member(int sequence, int interval) {
   if (!Sequence(sequence) || !Interval(interval)) return false;
   const v1::SequenceVariable& variable = model_.sequences(sequence);

@@ -52,6 +52,7 @@ class Validation {
 
   // The sequences must have passed.
   bool Member(int sequence, int interval);
+  bool MatrixFor(int sequence, int matrix);
 
   // The references of the expression nodes must have passed before InferTypes is called.
   void InferTypes() { InferExpressionTypes(model_, types_); }

@@ -70,9 +70,20 @@ bool ValidMatrix(Validation& check, const v1::TransitionMatrix& matrix) {
   return check.That(
              matrix.size() >= 0 && int64_t{matrix.size()} * matrix.size() == matrix.values_size(),
              "it must hold size * size values") &&
+         check.That(matrix.coordinates().empty() || matrix.coordinates_size() == 2 * matrix.size(),
+                    "it must hold two coordinates for each type, or none") &&
+         check.That(
+             std::ranges::all_of(matrix.coordinates(), [](double x) { return std::isfinite(x); }),
+             "a coordinate is not finite") &&
          std::ranges::all_of(matrix.values(), [&](int64_t time) {
            return check.InRange("a transition time", time, 0, kIntervalMax);
          });
+}
+
+bool ValidArray(Validation& check, const v1::IntegerArray& array) {
+  return check.That(!array.values().empty(), "it is empty") &&
+         std::ranges::all_of(array.values(),
+                             [&](int64_t value) { return check.Integer("a value", value); });
 }
 
 bool ValidInteger(Validation& check, const v1::IntegerVariable& variable) {
@@ -202,6 +213,7 @@ absl::Status ValidateModel(const v1::Model& model) {
                      Each(check, "step function", model.step_functions(), ValidSteps) &&
                      Each(check, "piecewise function", model.piecewise_functions(), ValidPieces) &&
                      Each(check, "matrix", model.matrices(), ValidMatrix) &&
+                     Each(check, "array", model.arrays(), ValidArray) &&
                      EachVariable(check, "integer variable", model.integers(), ValidInteger) &&
                      EachVariable(check, "interval", model.intervals(), valid_interval) &&
                      EachVariable(check, "sequence", model.sequences(), ValidSequence) &&

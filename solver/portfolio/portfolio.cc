@@ -4,9 +4,11 @@
 #include <cmath>
 #include <numeric>
 
+#include "solver/insertion/insertion_strategy.h"
 #include "solver/lns/lns_strategy.h"
 #include "solver/local/list_strategy.h"
 #include "solver/local/shop_strategy.h"
+#include "solver/routes/route_strategy.h"
 #include "solver/search/failure_directed_strategy.h"
 #include "solver/search/learning_strategy.h"
 
@@ -16,6 +18,13 @@ namespace {
 // On a problem with more intervals, an engine for the whole costs too much for what it can do.
 constexpr size_t kLargestForProof = 30000;
 constexpr size_t kLargestForFailureDirected = 2000;
+// Literals on pairs of stops prove nothing about more routes than this.
+constexpr size_t kLargestRoutesForProof = 1500;
+// With routes, the engine for the whole would take gigabytes beyond this.
+constexpr size_t kLargestRoutesForEngine = 100000;
+
+// Every way to find solutions that is expected to find any gets this share of their work.
+constexpr double kLeastShare = 0.05;
 
 // The share of proof lies between these, by the gap, the stall and the ticks so far.
 constexpr double kLeastProof = 0.05;
@@ -24,6 +33,8 @@ constexpr double kPromisingGap = 0.04;
 constexpr double kHopelessGap = 0.12;
 constexpr double kEarlyTicks = 3e8;
 constexpr double kPatientTicks = 6e9;
+// For this long, the search on routes alone looks for a first solution of many routes.
+constexpr int64_t kPatientRouteTicks = 1'000'000'000;
 
 // In intervals, with the literals on pairs that no limit of the compiler holds down.
 size_t SizeOfEngine(const Problem& problem) {
@@ -47,6 +58,10 @@ Portfolio::Portfolio(const PreparedModel& model, Board& board)
   } else if (model.project) {
     strategies_[kLocal] = std::make_unique<ListStrategy>(*model.project, board);
   }
+  if (model.routing) {
+    strategies_[kRoutes] = std::make_unique<RouteStrategy>(*model.routing, board);
+    strategies_[kInsertion] = std::make_unique<InsertionStrategy>(*model.routing, board);
+  }
   strategies_[kLns] = std::make_unique<LnsStrategy>(board);
   strategies_[kLearning] = std::make_unique<LearningStrategy>(board);
   strategies_[kFailureDirected] = std::make_unique<FailureDirectedStrategy>(board);
@@ -54,10 +69,10 @@ Portfolio::Portfolio(const PreparedModel& model, Board& board)
 
 bool Portfolio::Allows(Kind kind) const {
   using P = v1::SearchParameters;
-  constexpr std::array<P::Strategy, kKinds> kNames = {P::LOCAL_SEARCH, P::LNS, P::LEARNING,
-                                                      P::FAILURE_DIRECTED};
+  constexpr std::array<P::Strategy, kKinds> kNames = {
+      P::LOCAL_SEARCH, P::LNS, P::LOCAL_SEARCH, P::INSERTION, P::LEARNING, P::FAILURE_DIRECTED};
   if (kind == kLocal && model_.project && model_.project->first_only) return false;
-  if (kind == kLns && board_.best_is_beyond_horizon) return false;
+  if ((kind == kLns || kind == kInsertion) && board_.best_is_beyond_horizon) return false;
   return strategies_[kind] != nullptr && model_.Allows(kNames[kind]);
 }
 
@@ -67,6 +82,17 @@ Portfolio::Shares Portfolio::SharesBeforeSolution() const {
   // A starting point and phases come first, and only the engine can follow them.
   const bool guided = (model_.problem.starting_point || !model_.problem.phases.empty()) &&
                       accounts_[kLearningProof].ticks < 1e9;
+  if (model_.routing && (!guided || engine_size_ > kLargestForProof)) {
+    // Routes are built long before an engine is.
+    const bool tried = accounts_[kRouteSearch].ticks > 0;
+    const bool can_insert = InsertionStrategy::CanStart(model_.problem, *model_.routing);
+    const bool patient = model_.routing->exact && engine_size_ > kLargestRoutesForProof &&
+                         board_.work.ticks() < kPatientRouteTicks;
+    shares[kRouteSearch] = model_.routing->exact ? 3 : 0.5;
+    shares[kInsertionMoves] = tried && can_insert && !patient ? 1 : 0;
+    shares[kLearningProof] = tried && !patient && engine_size_ <= kLargestRoutesForEngine ? 1 : 0;
+    if (model_.routing->exact || shares[kLearningProof] == 0) return shares;
+  }
   if (strategies_[kLocal] == nullptr || guided) return shares;
   // On a large problem a schedule is built long before an engine is.
   const bool untried = accounts_[kLocalSearch].ticks == 0;
@@ -99,12 +125,55 @@ double Portfolio::ProofShare() const {
   return std::lerp(kLeastProof + kLeastProof * stalled * stalled, kMostProof, hope * urge);
 }
 
+double Portfolio::PromiseOf(Task task) const {
+  const bool shop = model_.project && model_.project->exact && model_.project->makespan;
+  const bool routes = model_.routing && model_.routing->exact;
+  const bool known_routes = routes && model_.routing->costs_known;
+  // Against routes that tell the whole story, the others have no chance on a large problem.
+  const bool outclassed = known_routes && Allows(kRoutes) && engine_size_ > kLargestRoutesForProof;
+  switch (task) {
+    case kLocalSearch:
+      return !Allows(kLocal) || outclassed ? 0 : shop ? 6 : 0.5;
+    case kLnsMoves:
+      return !Allows(kLns) || outclassed ? 0 : shop || known_routes ? 0.25 : 2;
+    case kRouteSearch:
+      return !Allows(kRoutes) || (shop && !routes && Allows(kLocal)) ? 0
+             : known_routes                                          ? 20
+             : routes                                                ? 1
+                                                                     : 0.25;
+    default:
+      if (!Allows(kInsertion) || (shop && Allows(kLocal)) ||
+          (outclassed && model_.problem.intervals.size() > kLargestForProof))
+        return 0;
+      return known_routes ? 0.25 : 2;
+  }
+}
+
 Portfolio::Shares Portfolio::SharesAfterSolution() const {
-  const bool can_improve = Allows(kLocal) || Allows(kLns);
+  // What is expected of each counts for as much as a few improvements.
+  Shares rates = {};
+  double searched = 0;
+  for (int task = 0; task < kLearningProof; ++task) searched += accounts_[task].ticks;
+  for (int task = 0; task < kLearningProof; ++task) {
+    const double promise = PromiseOf(static_cast<Task>(task));
+    if (promise > 0)
+      rates[task] =
+          (accounts_[task].improvements + promise) / (accounts_[task].ticks + searched / 4 + 1);
+  }
+  const double all_rates = std::accumulate(rates.begin(), rates.end(), 0.0);
+  for (double& rate : rates) rate = rate == 0 ? 0 : std::max(rate / all_rates, kLeastShare);
+
+  const bool can_improve = all_rates > 0;
   const bool any_size = !can_improve || !model_.parameters.strategies().empty();
-  const bool learning = Allows(kLearning) && (any_size || engine_size_ <= kLargestForProof);
-  const bool fds = Allows(kFailureDirected) &&
-                   ((any_size && !learning) || engine_size_ <= kLargestForFailureDirected);
+  const bool by_routes =
+      model_.routing && model_.routing->exact && !(model_.project && model_.project->exact);
+  const bool learning =
+      Allows(kLearning) &&
+      (any_size || engine_size_ <= (by_routes ? kLargestRoutesForProof : kLargestForProof));
+  const bool fds =
+      Allows(kFailureDirected) &&
+      ((any_size && !learning) ||
+       engine_size_ <= (by_routes ? kLargestRoutesForProof : kLargestForFailureDirected));
   const double proof = !can_improve ? 1 : learning || fds ? ProofShare() : 0;
 
   Shares shares = {};
@@ -117,20 +186,9 @@ Portfolio::Shares Portfolio::SharesAfterSolution() const {
   shares[kFdsProof] = proof * by_fds * (1 - probing);
   shares[kFdsBound] = proof * by_fds * probing;
 
-  // What is expected of each counts for as much as a few improvements.
-  const auto rate = [this](Task task, double expected) {
-    return (accounts_[task].improvements + expected) /
-           (accounts_[task].ticks + accounts_[kLocalSearch].ticks / 4 +
-            accounts_[kLnsMoves].ticks / 4 + 1);
-  };
-  double by_local = Allows(kLocal) ? 1 : 0;
-  if (Allows(kLocal) && Allows(kLns)) {
-    const bool suits = model_.project->exact && model_.project->makespan;
-    const double local = rate(kLocalSearch, suits ? 6 : 0.5);
-    by_local = std::clamp(local / (local + rate(kLnsMoves, suits ? 0.25 : 2)), 0.05, 0.95);
-  }
-  shares[kLocalSearch] = (1 - proof) * by_local;
-  shares[kLnsMoves] = (1 - proof) * (1 - by_local);
+  const double total = std::accumulate(rates.begin(), rates.end(), 0.0);
+  for (int task = 0; can_improve && task < kLearningProof; ++task)
+    shares[task] = (1 - proof) * rates[task] / total;
   return shares;
 }
 
@@ -142,7 +200,7 @@ void Portfolio::RunSlice(int64_t ticks) {
       chosen = task;
   }
   constexpr std::array<Kind, kTasks> kKindOf = {
-      kLocal, kLns, kLearning, kLearning, kFailureDirected, kFailureDirected};
+      kLocal, kLns, kRoutes, kInsertion, kLearning, kLearning, kFailureDirected, kFailureDirected};
   const int64_t began = board_.work.ticks();
   board_.work.Allow(ticks);
   strategies_[kKindOf[chosen]]->Run(

@@ -26,11 +26,13 @@ class Portfolio {
   void Load(ByteReader& reader);
 
  private:
-  enum Kind : uint8_t { kLocal, kLns, kLearning, kFailureDirected, kKinds };
+  enum Kind : uint8_t { kLocal, kLns, kRoutes, kInsertion, kLearning, kFailureDirected, kKinds };
   // A strategy with a goal.
   enum Task : uint8_t {
     kLocalSearch,
     kLnsMoves,
+    kRouteSearch,
+    kInsertionMoves,
     kLearningProof,
     kLearningBound,
     kFdsProof,
@@ -49,6 +51,8 @@ class Portfolio {
 
   Shares SharesBeforeSolution() const;
   Shares SharesAfterSolution() const;
+  // The improvements that are expected of a way to find solutions before it is tried.
+  double PromiseOf(Task task) const;
   double ProofShare() const;
   double Gap() const;
   bool Allows(Kind kind) const;

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "solver/local/load_bound.h"
+#include "solver/routes/distance_bound.h"
 
 namespace takt {
 namespace {
@@ -16,12 +17,17 @@ std::optional<bool> IsExtended(v1::SearchParameters::Inference level) {
   return level == v1::SearchParameters::EXTENDED;
 }
 
-Cost FirstBound(const Problem& problem, const std::optional<Project>& project) {
+Cost FirstBound(const Problem& problem, const std::optional<Project>& project,
+                const std::optional<Routing>& routing) {
   Cost bound;
   if (problem.infeasible) return bound;
   for (const int level : problem.objective) bound.push_back(problem.nodes[level].range.min);
   if (const std::optional<int64_t> load = project ? LoadBound(*project) : std::nullopt) {
     bound[0] = std::max(bound[0], *load);
+  }
+  if (const std::optional<int64_t> legs =
+          routing ? DistanceBound(problem, *routing) : std::nullopt) {
+    bound[0] = std::max(bound[0], *legs);
   }
   return bound;
 }
@@ -41,7 +47,8 @@ PreparedModel::PreparedModel(const v1::Model& model, const v1::SearchParameters&
       problem(Presolve(model, !given.no_presolve())),
       scale(model, problem),
       project(FindProject(problem)),
-      first_bound(FirstBound(problem, project)),
+      routing(given.no_insertion() ? std::nullopt : FindRouting(problem)),
+      first_bound(FirstBound(problem, project, routing)),
       identity(HashOf(model.SerializeAsString(), HashOf(given.SerializeAsString(), 0))) {}
 
 bool PreparedModel::Allows(v1::SearchParameters::Strategy strategy) const {

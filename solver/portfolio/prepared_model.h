@@ -10,6 +10,7 @@
 #include "solver/presolve/lowering.h"
 #include "solver/presolve/presolve.h"
 #include "solver/problem/problem.h"
+#include "solver/routes/routing.h"
 #include "solver/search/strategy.h"
 #include "takt/v1/search.pb.h"
 
@@ -27,6 +28,7 @@ class PreparedModel {
   const Problem problem;
   const CostScale scale;
   const std::optional<Project> project;
+  const std::optional<Routing> routing;
   const Cost first_bound;  // Known without search.
   // Tells the checkpoints of this model and these parameters from those of others.
   const uint64_t identity;

@@ -148,6 +148,60 @@ int ExpressionLowering::LowerOverlap(const E& expression) {
   return nodes_.Element(nodes_.And(presences), {nodes_.Constant(expression.integer()), overlap});
 }
 
+int ExpressionLowering::TableOf(int source, int row) {
+  const auto [known, is_new] = tables_.try_emplace({source, row}, problem_.tables.size());
+  if (!is_new) return known->second;
+  Table& table = problem_.tables.emplace_back();
+  if (row == kNone) {
+    const auto& values = model_.arrays(source).values();
+    table.values.assign(values.begin(), values.end());
+  } else {
+    const v1::TransitionMatrix& matrix = model_.matrices(source);
+    const auto first = matrix.values().begin() + static_cast<ptrdiff_t>(row) * matrix.size();
+    table.values.assign(first, first + matrix.size());
+  }
+  table.range = {std::ranges::min(table.values), std::ranges::max(table.values)};
+  return known->second;
+}
+
+int ExpressionLowering::LowerDistance(const E& expression) {
+  Sequence& sequence = problem_.sequences[expression.sequence()];
+  sequence.needs_neighbours = true;
+  std::vector<int> legs;
+  legs.reserve(sequence.members.size());
+  for (int member = 0; member < std::ssize(sequence.members); ++member) {
+    legs.push_back(nodes_.Add({.op = Op::kNext,
+                               .attribute = Attribute::kType,
+                               .index = member,
+                               .function = expression.sequence(),
+                               .table = TableOf(expression.function(), sequence.types[member])}));
+  }
+  return nodes_.Sum(std::move(legs));
+}
+
+int ExpressionLowering::LowerLookup(int array, int index) {
+  const auto& values = model_.arrays(array).values();
+  Node node = nodes_[index];
+  const bool of_type = (node.op == Op::kNext || node.op == Op::kPrevious) &&
+                       node.attribute == Attribute::kType && node.table == kNone;
+  const Range positions = {0, values.size() - 1};
+  if (of_type && positions.Contains(node.boundary) &&
+      positions.Contains(problem_.sequences[node.function].type_range.max) &&
+      positions.Hull(node.range) == positions) {
+    const auto value = [&](int64_t at) {
+      return positions.Contains(at) ? values[static_cast<int>(at)] : 0;
+    };
+    node.table = TableOf(array, kNone);
+    node.boundary = value(node.boundary);
+    node.constant = value(node.constant);
+    return nodes_.Add(std::move(node));
+  }
+  std::vector<int> items;
+  items.reserve(values.size());
+  for (const int64_t value : values) items.push_back(nodes_.Constant(value));
+  return nodes_.Element(index, std::move(items));
+}
+
 // The operators of each family stand in the order of Attribute, but for the type.
 int ExpressionLowering::LowerOnInterval(const E& expression) {
   const int op = expression.op();
@@ -223,6 +277,10 @@ int ExpressionLowering::Lower(const E& expression) {
       return nodes_.Function(Op::kPiecewise, a, expression.function());
     case E::ELEMENT:
       return nodes_.Element(a[0], {a.begin() + 1, a.end()});
+    case E::LOOKUP:
+      return LowerLookup(expression.function(), a[0]);
+    case E::SEQUENCE_DISTANCE:
+      return LowerDistance(expression);
     case E::CONDITIONAL:
       return nodes_.Element(a[0], {a[2], a[1]});
     case E::EQUAL:

@@ -3,6 +3,8 @@
 #ifndef TAKT_SOLVER_PRESOLVE_EXPRESSION_LOWERING_H_
 #define TAKT_SOLVER_PRESOLVE_EXPRESSION_LOWERING_H_
 
+#include <map>
+#include <utility>
 #include <vector>
 
 #include "solver/presolve/node_factory.h"
@@ -44,12 +46,17 @@ class ExpressionLowering {
   int LowerOnInterval(const v1::Expression& expression);
   int LowerOverlap(const v1::Expression& expression);
   int LowerHeight(const v1::Expression& expression);
+  int LowerDistance(const v1::Expression& expression);
+  int LowerLookup(int array, int index);
+  // The table of one row of a matrix, or with the row kNone of an array.
+  int TableOf(int source, int row);
 
   const v1::Model& model_;
   const MemberIndex& members_;
   NodeFactory& nodes_;
   Problem& problem_;
   std::vector<int> lowered_;
+  std::map<std::pair<int, int>, int> tables_;
   std::vector<std::vector<std::pair<int, int>>> terms_by_interval_;  // By cumul, when needed.
 };
 

@@ -157,6 +157,8 @@ class Lowering {
       sequence.types.resize(sequence.members.size());
       std::iota(sequence.types.begin(), sequence.types.end(), 0);
     }
+    for (const int type : sequence.types)
+      sequence.type_range = sequence.type_range.Hull({type, type});
   }
 
   void AddPhase(const v1::SearchPhase& phase) {
@@ -221,6 +223,19 @@ class Lowering {
         {kind, first,
          kind >= Kind::kBefore ? members_.Of(order.sequence(), order.other()) : first});
     sequence.needs_neighbours = sequence.needs_neighbours || kind == Kind::kPrevious;
+  }
+
+  // The load times `sign` is at most `max`.
+  void AddLoad(const v1::SequenceLoad& rule, int sign, int64_t max) {
+    Sequence::Load load = {{}, max};
+    int64_t peak = 0;
+    for (const int64_t change : rule.changes()) {
+      peak += std::max<int64_t>(load.changes.emplace_back(sign * change), 0);
+    }
+    if (peak <= max) return;
+    Sequence& sequence = problem_.sequences[rule.sequence()];
+    sequence.needs_neighbours = sequence.needs_neighbours || std::ranges::min(load.changes) < 0;
+    sequence.loads.push_back(std::move(load));
   }
 
   void AddSameSequence(const v1::SameSequence& same) {
@@ -326,6 +341,12 @@ class Lowering {
         return AddNoOverlap(constraint.no_overlap());
       case v1::Constraint::kSequenceOrder:
         return AddOrder(constraint.sequence_order());
+      case v1::Constraint::kSequenceLoad: {
+        const v1::SequenceLoad& rule = constraint.sequence_load();
+        if (rule.has_max()) AddLoad(rule, 1, rule.max());
+        if (rule.has_min()) AddLoad(rule, -1, -rule.min());
+        return;
+      }
       case v1::Constraint::kSameSequence:
         return AddSameSequence(constraint.same_sequence());
       case v1::Constraint::kForbid:

@@ -20,6 +20,7 @@ int NodeFactory::Add(Node node) {
                                 static_cast<int64_t>(node.attribute),
                                 node.index,
                                 node.function,
+                                node.table,
                                 node.constant,
                                 node.boundary};
     key.insert(key.end(), node.arguments.begin(), node.arguments.end());

@@ -10,6 +10,22 @@ namespace {
 // Shortest paths take cubic time. All matrices together get this many steps.
 constexpr __int128_t kClosureSteps = 1'100'000'000;
 
+template <typename Number>
+void ShortenPaths(std::vector<int64_t>& values, size_t size) {
+  std::vector<Number> paths(values.begin(), values.end());
+  for (size_t via = 0; via < size; ++via) {
+    const std::vector<Number> onward(&paths[via * size], &paths[via * size] + size);
+    for (size_t from = 0; from < size; ++from) {
+      Number* row = &paths[from * size];
+      const Number first_leg = row[via];
+      for (size_t to = 0; to < size; ++to)
+        row[to] = std::min<Number>(row[to], first_leg + onward[to]);
+    }
+  }
+  std::ranges::transform(paths, values.begin(),
+                         [](Number path) { return static_cast<int64_t>(path); });
+}
+
 class Matrices {
  public:
   explicit Matrices(std::vector<Matrix>& matrices) : matrices_(matrices) {}
@@ -37,14 +53,11 @@ class Matrices {
     if (steps > steps_left_) return known->second = kNone;
     steps_left_ -= steps;
     Matrix paths = matrices_[matrix];
-    for (size_t via = 0; via < size; ++via) {
-      const int64_t* onward = &paths.values[via * size];
-      for (size_t from = 0; from < size; ++from) {
-        int64_t* row = &paths.values[from * size];
-        const int64_t first_leg = row[via];
-        for (size_t to = 0; to < size; ++to) row[to] = std::min(row[to], first_leg + onward[to]);
-      }
-    }
+    // Narrow numbers go several at a time. These sums are exact in them.
+    const int64_t longest = size == 0 ? 0 : std::ranges::max(paths.values);
+    (longest < (1 << 14)   ? ShortenPaths<int16_t>
+     : longest < (1 << 23) ? ShortenPaths<float>
+                           : ShortenPaths<int64_t>)(paths.values, size);
     if (paths.values != matrices_[matrix].values) {
       known->second = Add(std::move(paths));
       closures_[known->second] = known->second;

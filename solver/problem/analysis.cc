@@ -24,11 +24,12 @@ Range WithAbsence(const Interval& interval, Range if_present, int64_t if_absent)
 Range RangeOfNeighbour(const Problem& problem, const Node& node) {
   const Sequence& sequence = problem.sequences[node.function];
   Range range = {node.boundary, node.boundary};
-  for (size_t i = 0; i < sequence.members.size(); ++i) {
-    const int type = sequence.types[i];
-    range = range.Hull(node.attribute == Attribute::kType
-                           ? Range{type, type}
-                           : problem.intervals[sequence.members[i]].Of(node.attribute));
+  if (node.attribute == Attribute::kType) {
+    range =
+        range.Hull(node.table == kNone ? sequence.type_range : problem.tables[node.table].range);
+  } else {
+    for (const int member : sequence.members)
+      range = range.Hull(problem.intervals[member].Of(node.attribute));
   }
   return WithAbsence(problem.intervals[sequence.members[node.index]], range, node.constant);
 }

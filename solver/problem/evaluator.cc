@@ -44,7 +44,7 @@ int64_t Evaluator::OfNeighbour(const Node& node) {
   }
   const int other = node.op == Op::kNext ? all[node.index].next : all[node.index].previous;
   if (other == kNone) return node.boundary;
-  if (node.attribute == Attribute::kType) return sequence.types[other];
+  if (node.attribute == Attribute::kType) return problem_.OfType(node, other);
   return AttributeOf(sequence.members[other], node.attribute);
 }
 

@@ -34,6 +34,7 @@ struct Node {
     kEval,       // The piecewise `function` of that attribute; `constant` if absent.
     kNext,       // `attribute` of the successor of member `index` of the sequence `function`;
                  // `boundary` if there is none, `constant` if the member is absent.
+    // With a `table`, the type is looked up in it.
     kPrevious,
     kOneOf,       // The coefficient of the present option of the alternative `index`, or 0.
     kLinear,      // `constant` + the sum of coefficients times arguments.
@@ -65,6 +66,7 @@ struct Node {
   Attribute attribute = Attribute::kStart;
   int index = 0;
   int function = 0;
+  int table = -1;
   int64_t constant = 0;
   int64_t boundary = 0;
   std::vector<int> arguments = {};

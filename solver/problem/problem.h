@@ -6,20 +6,19 @@
 #ifndef TAKT_SOLVER_PROBLEM_PROBLEM_H_
 #define TAKT_SOLVER_PROBLEM_PROBLEM_H_
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 #include <utility>
 #include <vector>
 
+#include "solver/base/limits.h"
 #include "solver/base/range.h"
 #include "solver/problem/node.h"
 
 namespace takt {
 
 inline constexpr int kNone = -1;
-
-// Stands for infinity as a time.
-inline constexpr int64_t kBeyondTime = int64_t{1} << 53;
 
 // As a transition time: longer than any horizon.
 inline constexpr int64_t kForbidden = int64_t{1} << 54;
@@ -117,7 +116,18 @@ struct Matrix {
   int64_t At(int from, int to) const { return values[static_cast<size_t>(from) * size + to]; }
 };
 
+// A value for each type.
+struct Table {
+  std::vector<int64_t> values;
+  Range range;
+};
+
 struct Sequence {
+  // The sum of the changes of the members up to each one is at most `max`, which is not negative.
+  struct Load {
+    std::vector<int64_t> changes;
+    int64_t max;
+  };
   // `first` and `second` are positions in `members`.
   struct Order {
     enum class Kind : uint8_t { kFirst, kLast, kBefore, kPrevious };
@@ -127,8 +137,10 @@ struct Sequence {
   };
 
   std::vector<int> members;
-  std::vector<int> types;  // Empty unless the model has this sequence.
+  std::vector<int> types;             // Empty unless the model has this sequence.
+  Range type_range = Range::Empty();  // It holds all of `types`.
   std::vector<Order> orders;
+  std::vector<Load> loads;
   bool no_overlap = false;
   // Transition times that bind every pair, and whether they obey the triangle inequality.
   int pair_matrix = kNone;
@@ -245,6 +257,7 @@ struct Problem {
   std::vector<std::vector<Range>> closed_times;
   std::vector<Piecewise> piecewise;
   std::vector<Matrix> matrices;
+  std::vector<Table> tables;
 
   std::vector<Phase> phases;
   std::optional<Guide> starting_point;
@@ -257,6 +270,18 @@ struct Problem {
     return sequence.pair_matrix == kNone
                ? 0
                : matrices[sequence.pair_matrix].At(sequence.types[from], sequence.types[to]);
+  }
+  // The same, if the later one comes next.
+  int64_t DirectTransition(const Sequence& sequence, int from, int to) const {
+    const int64_t any = Transition(sequence, from, to);
+    if (sequence.neighbour_matrix == kNone) return any;
+    return std::max(
+        any, matrices[sequence.neighbour_matrix].At(sequence.types[from], sequence.types[to]));
+  }
+  // The value of a kNext or kPrevious on types, when the neighbour is `member`.
+  int64_t OfType(const Node& node, int member) const {
+    const int type = sequences[node.function].types[member];
+    return node.table == kNone ? type : tables[node.table].values[type];
   }
   Range RangeOf(Amount amount) const {
     const Range range = amount.node == kNone ? Range{} : nodes[amount.node].range;

@@ -39,7 +39,7 @@ void DetectablePrecedences::Explain(Lit lit, int32_t payload, const Past& past,
   const auto precedes = [&](int j) { return past.Max(view_.task(j).start) < note[2]; };
   const std::vector<int>& before = view_.Select(past, i, note[1], precedes);
   const Value from = lit.value + view_.task(i).start.offset - view_.total_length();
-  Value latest = -kEndOfTime;
+  Value latest = -kBeyondTime;
   for (const int j : before) latest = std::max(latest, past.Max(view_.task(j).start));
   for (const int j : before) {
     view_.ExplainWork(past, j, from, out);

@@ -44,7 +44,7 @@ class MachineView {
   const std::vector<int>& Select(const Past& past, int except, Value from, Test test) {
     selected_.clear();
     total_length_ = 0;
-    for (int j = 0; j < size() && total_length_ <= 2 * kEndOfTime; ++j) {
+    for (int j = 0; j < size() && total_length_ <= 2 * kBeyondTime; ++j) {
       const Task& other = tasks_[j];
       if (j == except || past.Min(other.start) < from || !test(j)) continue;
       if (!past.IsTrue(other.presence)) continue;

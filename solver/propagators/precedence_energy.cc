@@ -17,7 +17,7 @@ void PrecedenceEnergy::Subscribe(Subscriptions& subscriptions) const {
 bool PrecedenceEnergy::Propagate(Domains& domains, Work& work) {
   if (!view_.Refresh(domains, work)) return true;
   present_.clear();
-  Value all_end = -kEndOfTime;
+  Value all_end = -kBeyondTime;
   for (const int i : view_.ByEst()) {
     if (view_.absent(i)) continue;
     // The network has put every predecessor of positive length earlier in this order.

@@ -11,7 +11,7 @@ constexpr __int128_t kUnlimited = __int128_t{1} << 100;
 
 // Beyond any height or limit, so nothing is lost.
 Value Narrow(__int128_t level) {
-  return static_cast<Value>(std::clamp<__int128_t>(level, -8 * kEndOfTime, 8 * kEndOfTime));
+  return static_cast<Value>(std::clamp<__int128_t>(level, -8 * kBeyondTime, 8 * kBeyondTime));
 }
 
 }  // namespace
@@ -42,7 +42,7 @@ int Reservoir::StepAt(Value time) const {
 }
 
 void Reservoir::BuildProfile(const Domains& domains, Work& work) {
-  changes_.assign({{-2 * kEndOfTime, 0}, {2 * kEndOfTime, 0}});
+  changes_.assign({{-2 * kBeyondTime, 0}, {2 * kBeyondTime, 0}});
   for (int i = 0; i < std::ssize(loads_); ++i) {
     const auto& [task, height] = loads_[i];
     Part& part = parts_[i] = {};

@@ -6,13 +6,11 @@
 #include <algorithm>
 #include <vector>
 
+#include "solver/base/limits.h"
 #include "solver/engine/literal.h"
 #include "solver/engine/propagator.h"
 
 namespace takt {
-
-// Beyond every time in a model, and far from overflow.
-inline constexpr Value kEndOfTime = Value{1} << 53;
 
 // `start`, `end` and a variable `length` are present exactly when `presence` holds, so a bound on
 // them may be set before that is known. The temporal network keeps start + length == end.

@@ -15,7 +15,7 @@ constexpr Value kMostPointMoves = 3;
 Timetable::Timetable(std::vector<Load> loads, Term capacity, const Domains& domains)
     : loads_(std::move(loads)),
       capacity_(capacity),
-      steps_{{-2 * kEndOfTime, 0, 1}, {2 * kEndOfTime, 0, 1}},
+      steps_{{-2 * kBeyondTime, 0, 1}, {2 * kBeyondTime, 0, 1}},
       parts_(loads_.size()),
       changed_(loads_.size()),
       is_changed_(loads_.size(), 1) {
@@ -116,7 +116,7 @@ bool Timetable::Propagate(Domains& domains, Work& work) {
   if (!RaiseCapacity(static_cast<int>(highest - steps_.begin()), domains)) return false;
 
   // The profile can have grown only under the tasks that changed.
-  Value grown_from = capacity_changed_ ? -kEndOfTime : kEndOfTime;
+  Value grown_from = capacity_changed_ ? -kBeyondTime : kBeyondTime;
   Value grown_to = -grown_from;
   capacity_changed_ = false;
   for (const int i : changed_) {

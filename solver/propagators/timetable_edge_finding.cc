@@ -39,8 +39,8 @@ void TimetableEdgeFinding::Subscribe(Subscriptions& subscriptions) const {
 }
 
 bool TimetableEdgeFinding::EnergiesFit(const Domains& domains) const {
-  Value first = kEndOfTime;
-  Value last = -kEndOfTime;
+  Value first = kBeyondTime;
+  Value last = -kBeyondTime;
   __int128_t heights = domains.Max(capacity_);
   __int128_t stated = 0;
   for (size_t i = 0; i < loads_.size(); ++i) {
@@ -76,7 +76,7 @@ void TimetableEdgeFinding::Snapshot(const Domains& domains) {
 }
 
 void TimetableEdgeFinding::IntegrateProfile() {
-  changes_.assign(1, {-2 * kEndOfTime, 0});
+  changes_.assign(1, {-2 * kBeyondTime, 0});
   for (const Bounds& b : bounds_) {
     if (b.fixed_energy == 0) continue;
     changes_.emplace_back(b.lst, b.height);

@@ -11,7 +11,7 @@ SetTimes::SetTimes(Instance& instance, Random& random, ChronologicalBrancher::St
 SetTimes::Step SetTimes::Descend() {
   const Domains& domains = engine_.domains();
   std::optional<ChronologicalBrancher::Rank> first;
-  Value deadline = kEndOfTime;  // By which a postponed interval must start.
+  Value deadline = kBeyondTime;  // By which a postponed interval must start.
   for (const int interval : open_) {
     if (brancher_.IsPlaced(interval)) continue;
     const Term start = instance_.intervals[interval].start;
@@ -22,7 +22,7 @@ SetTimes::Step SetTimes::Descend() {
     }
   }
   engine_.work().Add(5 * std::ssize(open_));
-  if (deadline < kEndOfTime && (!first || deadline < std::get<1>(*first))) return Step::kDeadEnd;
+  if (deadline < kBeyondTime && (!first || deadline < std::get<1>(*first))) return Step::kDeadEnd;
   const int interval = first ? std::get<3>(*first) : kNone;
   const std::optional<Lit> decision = first ? brancher_.Place(interval, {}) : brancher_.Next({});
   if (!decision) return Step::kSolved;
@@ -55,7 +55,7 @@ SearchResult SetTimes::Run(int64_t failure_limit) {
   engine_.Backtrack(0);
   branches_.clear();
   postponements_.clear();
-  postponed_at_.assign(instance_.intervals.size(), -kEndOfTime);
+  postponed_at_.assign(instance_.intervals.size(), -kBeyondTime);
   for (bool at_root = true;; at_root = false) {
     const Engine::Outcome outcome = engine_.Propagate();
     if (outcome == Engine::Outcome::kPaused) return SearchResult::kPaused;

@@ -30,6 +30,7 @@ EXAMPLES = {
     "packing-free": [50],
     "evacuation": [201],
 }
+ROUTES = {"deliveries.txt": "solomon", "rides.txt": "darp", "patients.json": "ptp"}
 KNOWN = {"job_shop_basic": 55, "job_shop_stochastic": 4648.4, "house_building_time": 5000}
 INTERVAL_MODELS = [
     path.stem for path in sorted(SHARED.glob("data/cpo/*.cpo")) if "intervalVar" in path.read_text()
@@ -71,6 +72,18 @@ def test_time_scale_multiplies_times(case, factor, tmp_path):
     (model := tmp_path / "model.cpo").write_text(generate(case, "--time-scale", 1000))
     result = solve(model, tmp_path / "result.json", 40)
     assert result["objective"][0] == pytest.approx(EXAMPLES[case][0] * factor, rel=1e-3)
+
+
+@pytest.mark.parametrize(("file", "file_format"), ROUTES.items())
+def test_routing_example_is_current_and_solves(file, file_format, tmp_path):
+    model, output = ROOT / "examples" / file, tmp_path / "result.json"
+    assert model.read_text() == run(
+        sys.executable, model.with_name("generate_routes.py"), model.stem
+    )
+    result = solve(model, output, 8)
+    assert result["objective"][0] > 0
+    if SHARED.is_dir():
+        run(sys.executable, SHARED / "tools" / "check.py", file_format, model, output)
 
 
 @needs_shared

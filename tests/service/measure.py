@@ -85,7 +85,12 @@ def crowd(folder):
 
 
 def huge(folder):
-    shop = write_job_shop(folder / "huge.txt", 1000, 1000)
+    for side in (100, 316, 1000):
+        first_schedule(folder, side)
+
+
+def first_schedule(folder, side):
+    shop = write_job_shop(folder / "huge.txt", side, side)
     command = [TAKT, "solve", shop, "--workers", "2", "--solution-limit", "1"]
     started, peak, peaks = time.monotonic(), 0, {}
     with subprocess.Popen([*command, "--output", folder / "huge.json"]) as client:
@@ -93,9 +98,10 @@ def huge(folder):
             family = [client.pid, *descendants(client.pid)]
             peak = max(peak, sum(memory_mb(pid, "VmRSS") for pid in family))
             peaks |= {pid: max(peaks.get(pid, 0), memory_mb(pid, "VmHWM")) for pid in family}
-            time.sleep(0.05)
+            time.sleep(0.01)
     each = ", ".join(f"{size:.0f}" for size in peaks.values())
-    print(f"10^6 intervals: {time.monotonic() - started:.1f} s, {peak:.0f} MB at once ({each})")
+    seconds = time.monotonic() - started
+    print(f"{side * side} intervals: {seconds:.2f} s, {peak:.0f} MB at once ({each})")
 
 
 if __name__ == "__main__":

@@ -6,3 +6,6 @@ takt_test(propagators_test DIRECTORY propagators DEPS takt_harness)
 
 # These enumerate millions of cases in their own code.
 target_compile_options(propagators_test PRIVATE -O1)
+
+takt_test(routes_test DIRECTORY routes DEPS takt_harness takt_test_support takt_formats)
+target_compile_definitions(routes_test PRIVATE TAKT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")

@@ -120,6 +120,8 @@ class Depths {
                                              : Group(c.no_overlap().intervals(), -1);
       case v1::Constraint::kSequenceOrder:
         return Sequence(c.sequence_order().sequence());
+      case v1::Constraint::kSequenceLoad:
+        return Sequence(c.sequence_load().sequence());
       case v1::Constraint::kSameSequence:
         return Sequence(std::max(c.same_sequence().first(), c.same_sequence().second()));
       case v1::Constraint::kForbid:

@@ -1,0 +1,208 @@
+// Routing models: what is recognised in them, and that every strategy gives true answers on them.
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <functional>
+#include <string>
+
+#include "absl/strings/str_cat.h"
+#include "client/formats/file_io.h"
+#include "client/formats/formats.h"
+#include "client/formats/readers.h"
+#include "solver/base/random.h"
+#include "solver/presolve/presolve.h"
+#include "solver/routes/routing.h"
+#include "tests/solver/harness/seeds.h"
+#include "tests/solver/harness/verdicts.h"
+#include "tests/support/brute_force.h"
+#include "tests/support/random_routes.h"
+#include "tests/support/shrink.h"
+
+namespace takt {
+namespace {
+
+using Kind = v1::SearchParameters;
+using Optimum = std::optional<v1::Solution>;
+using Judge = std::function<std::string(const v1::Model&, const Optimum&, uint64_t seed)>;
+
+constexpr RoutesSpec kTiny = {};
+constexpr RoutesSpec kSmall = {.stops = 6, .vehicles = 3, .window = 12};
+
+LocalJob Plain(uint64_t seed) {
+  LocalJob job = {Parameters(seed, 1, {Kind::LEARNING}), 14};
+  job.parameters.set_no_insertion(true);
+  return job;
+}
+
+// Tiny models are judged by brute force, and others by a search that knows nothing of routes.
+void Hunt(int models, const RoutesSpec& spec, const Judge& judge) {
+  int feasible = 0;
+  for (const uint64_t seed : Seeds(models)) {
+    const auto fault = [&](const v1::Model& model) -> std::string {
+      if (spec.window <= kTiny.window) {
+        const BruteForceResult truth = BruteForce(model, 300000);
+        feasible += truth.complete && truth.best ? 1 : 0;
+        return truth.complete ? judge(model, truth.best, seed) : "";
+      }
+      const LocalResult truth = RunLocally(model, Plain(seed));
+      feasible += truth.state.proved() && truth.best ? 1 : 0;
+      return truth.state.proved() ? judge(model, truth.best, seed) : truth.fault;
+    };
+    const v1::Model model = RandomRoutes(seed, spec);
+    if (fault(model).empty()) continue;
+    const v1::Model least =
+        Shrink(model, [&](const v1::Model& smaller) { return !fault(smaller).empty(); });
+    FAIL() << "seed " << seed << ": " << fault(least) << "\n" << least.ShortDebugString();
+  }
+  EXPECT_GT(feasible, std::ssize(Seeds(models)) / 5);
+}
+
+std::string ByAllStrategies(const v1::Model& model, const Optimum& optimum, uint64_t seed) {
+  LocalJob job = {Parameters(seed, 2)};
+  job.parameters.set_no_presolve(seed % 5 == 0);
+  return JudgeJob(model, optimum, job);
+}
+
+TEST(Routes, TinyModelsAgreeWithBruteForce) { Hunt(500, kTiny, ByAllStrategies); }
+
+TEST(Routes, DistancesAndLoadsAreExplained) { Hunt(300, kTiny, JudgeAudited); }
+
+TEST(Routes, SmallModelsAgreeWithPlainSearch) { Hunt(500, kSmall, ByAllStrategies); }
+
+TEST(Routes, InsertionAloneProvesTheOptimum) {
+  int runs = 0;
+  int proofs = 0;
+  Hunt(500, kSmall, [&](const v1::Model& model, const Optimum& optimum, uint64_t seed) {
+    const LocalJob job = {Parameters(seed, 1, {Kind::INSERTION}), 5};
+    ++runs;
+    proofs += RunLocally(model, job).state.proved() ? 1 : 0;
+    return JudgeJob(model, optimum, job, false);
+  });
+  EXPECT_GT(proofs, runs * 8 / 10);
+}
+
+TEST(Routes, LocalSearchClaimsNothingFalse) {
+  Hunt(600, kSmall, [](const v1::Model& model, const Optimum& optimum, uint64_t seed) {
+    return JudgeJob(model, optimum, {Parameters(seed, 1, {Kind::LOCAL_SEARCH}), 2}, false);
+  });
+}
+
+TEST(Routes, MovesAndWindowsOfLnsKeepLoadsAndDistances) {
+  for (const uint64_t seed : Seeds(200)) {
+    const v1::Model model = RandomRoutes(seed, kSmall);
+    ASSERT_EQ(JudgeMoves(model, seed, 10) + JudgeWindows(model, seed, 3), "") << seed;
+  }
+}
+
+TEST(Routes, MeanTheSameAsCpo) {
+  Hunt(200, kSmall,
+       [](const v1::Model& model, const Optimum& optimum, uint64_t seed) -> std::string {
+         const absl::StatusOr<std::string> text = CatchFormatError([&] { return WriteCpo(model); });
+         if (!text.ok())
+           return text.status().message().find("rises and falls") == absl::string_view::npos
+                      ? "refused"
+                      : "";
+         const absl::StatusOr<ModelFile> file = ParseModel("routes.cpo", *text, "");
+         if (!file.ok()) return std::string(file.status().message());
+         const LocalResult result = RunLocally(file->model, {Parameters(seed, 1)});
+         const bool same =
+             result.best.has_value() == optimum.has_value() &&
+             (!optimum || std::ranges::equal(result.best->objective(), optimum->objective()));
+         return same ? result.fault : "another optimum in\n" + *text;
+       });
+}
+
+// A dial-a-ride file, whose requests have a window at one end.
+v1::Model DialARide(uint64_t seed, int requests, int vehicles) {
+  Random random(seed);
+  std::string text = absl::StrCat(vehicles, " ", requests, " 400 3 40\n0 0 0 0 0 0 480\n");
+  for (int stop = 0; stop < 2 * requests; ++stop) {
+    const int64_t x = random.Between(-10, 10);
+    const int64_t y = random.Between(-10, 10);
+    const int64_t opens = stop < requests ? random.Between(20, 380) : 0;
+    absl::StrAppend(&text, stop + 1, " ", x, " ", y, stop < requests ? " 2 1 " : " 2 -1 ", opens,
+                    " ", stop < requests ? opens + 30 : 480, "\n");
+  }
+  return ParseModel("rides.txt", text, "")->model;
+}
+
+v1::Model Deliveries(uint64_t seed, int customers, int vehicles) {
+  Random random(seed);
+  std::string text = absl::StrCat("vans\nNUMBER CAPACITY\n", vehicles, " 60\n0 50 50 0 0 1000 0\n");
+  for (int customer = 1; customer <= customers; ++customer) {
+    absl::StrAppend(&text, customer);
+    for (const int most : {100, 100, 12}) absl::StrAppend(&text, " ", random.Between(1, most));
+    const int64_t opens = random.Between(0, 700);
+    absl::StrAppend(&text, " ", opens, " ", opens + 200, " 10\n");
+  }
+  return ParseModel("vans.txt", text, "")->model;
+}
+
+v1::Model ThroughCpo(const v1::Model& model) {
+  return ParseModel("model.cpo", WriteCpo(model), "")->model;
+}
+
+TEST(Routes, AreRecognisedInStandardConstructs) {
+  for (const v1::Model& model : {Deliveries(1, 30, 8), DialARide(1, 15, 4)}) {
+    const Problem direct = Presolve(model, true);
+    const Problem standard = Presolve(ThroughCpo(model), true);
+    const std::optional<Routing> first = FindRouting(direct);
+    const std::optional<Routing> second = FindRouting(standard);
+    ASSERT_TRUE(first && second);
+    for (const Routing* routing : {&*first, &*second}) {
+      EXPECT_TRUE(routing->exact && routing->costs_known && routing->legs_count);
+      EXPECT_EQ(routing->stop_count(), 30);
+      EXPECT_EQ(routing->requests.size(), first->requests.size());
+      ASSERT_EQ(routing->kinds.size(), 1U);
+      EXPECT_EQ(routing->kinds[0].loads, first->kinds[0].loads);
+      // Vehicles share the rows of their matrix.
+      EXPECT_LE(routing->legs.size(), 32U);
+    }
+    EXPECT_LE(standard.tables.size(), 31U);
+  }
+}
+
+TEST(Routes, AreRecognisedInTheExampleOfCpOptimizer) {
+  const Problem problem =
+      Presolve(*ReadModelFile(TAKT_SOURCE_DIR "/examples/routing.cpo", ""), true);
+  const std::optional<Routing> routing = FindRouting(problem);
+  ASSERT_TRUE(routing);
+  EXPECT_TRUE(routing->exact && routing->costs_known);
+  EXPECT_EQ(routing->stop_count(), 6);
+  ASSERT_EQ(routing->kinds.size(), 2U);
+  EXPECT_EQ(routing->kinds[1].end_rate, 1);
+}
+
+TEST(Routes, SurviveCheckpointAndReplay) {
+  for (const auto& [strategy, finder] :
+       {std::pair(Kind::LOCAL_SEARCH, "routes"), std::pair(Kind::INSERTION, "insertion")}) {
+    for (const v1::Model& model : {Deliveries(2, 80, 14), DialARide(2, 30, 5)}) {
+      LocalJob job = {Parameters(1, 2, {strategy}),
+                      14,
+                      0,
+                      {.full_budget = 4'000'000, .epochs_per_checkpoint = 4}};
+      const LocalResult calm = RunLocally(model, job);
+      job.epochs_per_crash = 3;
+      const LocalResult crashed = RunLocally(model, job);
+      ASSERT_EQ(calm.fault + crashed.fault, "");
+      EXPECT_EQ(crashed.state.fingerprint(), calm.state.fingerprint());
+      ASSERT_GT(calm.finders.size(), 1U);
+      EXPECT_TRUE(calm.finders.back().starts_with(finder)) << calm.finders.back();
+    }
+  }
+}
+
+TEST(Routes, KeepAConstraintThatTheyKnowNothingOf) {
+  v1::Model model = Deliveries(3, 40, 10);
+  // One crew unloads at the first eight customers.
+  v1::NoOverlap& crew = *model.add_constraints()->mutable_no_overlap();
+  for (int customer = 0; customer < 8; ++customer) crew.add_intervals(customer);
+  EXPECT_FALSE(FindRouting(Presolve(model, true))->exact);
+  const LocalResult result = RunLocally(model, {Parameters(1, 1), 16});
+  EXPECT_EQ(result.fault, "");
+  EXPECT_GT(result.finders.size(), 1U);
+}
+
+}  // namespace
+}  // namespace takt
