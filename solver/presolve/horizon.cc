@@ -13,7 +13,8 @@ using Op = Node::Op;
 
 class Horizon {
  public:
-  explicit Horizon(const Problem& problem) : problem_(problem) {
+  Horizon(const Problem& problem, std::span<const int> kept) : problem_(problem) {
+    for (const int interval : kept) Date(problem.intervals[interval].end.max);
     ReadIntervals();
     ReadResources();
     ReadNodes();
@@ -152,8 +153,8 @@ class Horizon {
 
 }  // namespace
 
-void BoundHorizon(Problem& problem) {
-  const __int128_t horizon = Horizon(problem).value();
+void BoundHorizon(Problem& problem, std::span<const int> kept) {
+  const __int128_t horizon = Horizon(problem, kept).value();
   if (horizon >= kIntervalMax) return;
   for (int i = 0; i < std::ssize(problem.intervals); ++i) {
     Range& end = problem.intervals[i].end;

@@ -8,12 +8,15 @@
 #ifndef TAKT_SOLVER_PRESOLVE_HORIZON_H_
 #define TAKT_SOLVER_PRESOLVE_HORIZON_H_
 
+#include <span>
+
 #include "solver/problem/problem.h"
 
 namespace takt {
 
-// Nodes must be analyzed before and after.
-void BoundHorizon(Problem& problem);
+// Nodes must be analyzed before and after. The latest end of each interval in `kept` counts as a
+// date, so those lose no time.
+void BoundHorizon(Problem& problem, std::span<const int> kept);
 
 }  // namespace takt
 

@@ -9,7 +9,7 @@
 
 namespace takt {
 
-Problem Presolve(const v1::Model& model, bool rewrite) {
+Problem Presolve(const v1::Model& model, bool rewrite, std::span<const int> kept) {
   Problem problem = Lower(model, rewrite);
   const auto apply = [&problem](void (*step)(Problem&)) {
     step(problem);
@@ -24,7 +24,8 @@ Problem Presolve(const v1::Model& model, bool rewrite) {
       apply(SettlePresences);
     }
   }
-  apply(BoundHorizon);
+  BoundHorizon(problem, kept);
+  AnalyzeNodes(problem);
   // Fewer sums can overflow within the horizon, so more can be merged.
   apply(FlattenLinearNodes);
   if (rewrite) {

@@ -32,9 +32,11 @@ LearningSearch::LearningSearch(Instance& instance, Random& random, const Options
       memory_{{}, static_cast<double>(options.first_restart), kFirstClauseLimit},
       next_restart_(options.first_restart) {}
 
-void LearningSearch::Restart() {
-  engine_.Backtrack(0);
-  if (activity_) activity_->OnBacktrack(0);
+void LearningSearch::Restart() { Backtrack(0); }
+
+void LearningSearch::Backtrack(int level) {
+  engine_.Backtrack(level);
+  if (activity_) activity_->OnBacktrack(level);
 }
 
 void LearningSearch::Dive(int64_t conflicts, ChronologicalBrancher::Style style) {

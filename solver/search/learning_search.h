@@ -73,11 +73,17 @@ class LearningSearch {
   Memory Remember() const;
   void Recall(Memory memory);
 
- private:
+  // The steps of Run, for a caller that takes the first decisions itself.
+  // At each fixed point of the root, before a decision.
   void Prepare();
-  bool HandleConflict();
-  std::optional<Lit> Probe() const;
+  // At a fixed point. Nothing if the engine holds a solution.
   std::optional<Lit> NextDecision();
+  // Learns, jumps back and perhaps restarts. False if the engine is refuted.
+  bool HandleConflict();
+  void Backtrack(int level);
+
+ private:
+  std::optional<Lit> Probe() const;
 
   Instance& instance_;
   Engine& engine_;
