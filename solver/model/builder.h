@@ -63,6 +63,19 @@ struct IntervalSpec {
   int64_t granularity = kDefaultGranularity;
 };
 
+// How often a value should occur.
+struct Occurrences {
+  int64_t value, min, max;
+};
+
+struct AutomatonStep {
+  int64_t from, symbol, to;
+};
+
+struct RectangleSpec {
+  ExprRef x, y, width, height;
+};
+
 // The times that an interval covers, or start <= t < end.
 v1::Window During(IntervalRef interval);
 v1::Window During(int64_t start, int64_t end);
@@ -74,6 +87,7 @@ class ModelBuilder {
   using Operator = v1::Expression::Operator;
   using Exprs = std::vector<ExprRef>;
   using Intervals = std::vector<IntervalRef>;
+  using Values = std::vector<int64_t>;
 
   // For the fields that no method sets.
   v1::Model& model() { return model_; }
@@ -130,6 +144,27 @@ class ModelBuilder {
   ExprRef PiecewiseAt(PiecewiseRef function, ExprRef x);
   ExprRef Lookup(ArrayRef array, ExprRef index);
 
+  // Counting, and the global constraints, which are Booleans to Require or to use like any other.
+  // Positions count from 0. The ranges of a set may overlap, be empty and come in any order.
+  ExprRef Count(const Exprs& items, ExprRef value);
+  ExprRef CountDistinct(const Exprs& items) { return Apply(v1::Expression::COUNT_DISTINCT, items); }
+  ExprRef CardinalityViolation(const Exprs& items, const std::vector<Occurrences>& wanted);
+  ExprRef InSet(ExprRef item, std::vector<ClosedRange> set);
+  ExprRef AllDifferent(const Exprs& items, const Values& except = {},
+                       v1::Expression::Strength strength = v1::Expression::STRENGTH_AUTOMATIC);
+  ExprRef Cardinality(const Exprs& items, const Values& values, const Exprs& counts);
+  ExprRef InTable(const Exprs& items, const Values& rows);
+  ExprRef InTable(const Exprs& items, ArrayRef rows);
+  ExprRef Regular(const Exprs& word, const std::vector<AutomatonStep>& steps, int64_t start,
+                  const Values& accepting);
+  ExprRef Inverse(const Exprs& f, const Exprs& g);
+  ExprRef Lexicographic(const Exprs& first, const Exprs& second, bool strict = false);
+  ExprRef Circuit(const Exprs& next) { return Apply(v1::Expression::CIRCUIT, next); }
+  ExprRef Subcircuit(const Exprs& next) { return Apply(v1::Expression::SUBCIRCUIT, next); }
+  ExprRef BinPacking(const Exprs& bins, const Values& weights, const Exprs& loads);
+  // Unless `strict`, a rectangle with no area may lie anywhere.
+  ExprRef RectanglesApart(const std::vector<RectangleSpec>& rectangles, bool strict = true);
+
   // Expressions over intervals. `op` is one of the family that each method names.
   ExprRef Attribute(Operator op, IntervalRef interval, int64_t if_absent = 0);
   ExprRef PresenceOf(IntervalRef a) { return Attribute(v1::Expression::PRESENCE_OF, a); }
@@ -182,10 +217,18 @@ class ModelBuilder {
   void Maximize(ExprRef expression) { AddObjective(expression, true); }
   void Kpi(std::string name, ExprRef expression);
 
+  v1::SearchPhase& Phase(
+      const std::vector<IntegerRef>& integers,
+      v1::SearchPhase::VariableOrder variable_order = v1::SearchPhase::AUTOMATIC_VARIABLE,
+      v1::SearchPhase::ValueOrder value_order = v1::SearchPhase::AUTOMATIC_VALUE);
+
  private:
   template <typename Message>
   Message& Locate(Message* message) const;
   v1::Constraint& NewConstraint();
+  // A node on `first` and then `second`, with `constants` as its array.
+  v1::Expression Global(Operator op, const Exprs& first, const Exprs& second,
+                        const Values& constants);
   void AddObjective(ExprRef expression, bool maximize);
 
   v1::Model model_;

@@ -6,6 +6,7 @@
 
 #include "solver/base/limits.h"
 #include "solver/base/portable_math.h"
+#include "solver/model/globals.h"
 #include "solver/model/solution_judge.h"
 
 namespace takt {
@@ -225,8 +226,12 @@ double SolutionJudge::OnArguments(const E& node, bool is_float) const {
       return boolean(std::ranges::any_of(arguments, is_true));
     case E::NOT:
       return boolean(x == 0);
-    default:
-      return kUndefined;
+    default: {
+      std::vector<int64_t> items;
+      items.reserve(arguments.size());
+      for (const int argument : arguments) items.push_back(static_cast<int64_t>(values_[argument]));
+      return FromInteger(EvaluateGlobal(model_, node, items));
+    }
   }
 }
 

@@ -40,6 +40,7 @@ ExpressionType TypeOf(const v1::Model& model, const v1::Expression& node,
     case E::CEIL:
       return ExpressionType::kInteger;
     default:
+      if (node.op() >= E::IN_SET) return ExpressionType::kBoolean;
       for (const int argument : node.arguments()) {
         if (types[argument] == ExpressionType::kFloat) return ExpressionType::kFloat;
       }

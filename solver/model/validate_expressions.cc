@@ -8,6 +8,7 @@
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
 #include "solver/model/describe.h"
+#include "solver/model/globals.h"
 #include "solver/model/validation.h"
 
 namespace takt {
@@ -23,14 +24,17 @@ constexpr int kMany = std::numeric_limits<int>::max();
 // The least and the greatest number of arguments.
 std::pair<int, int> Arity(E::Operator op) {
   switch (op) {
-    case E::SUM:
-    case E::AND:
-    case E::OR:
-      return {0, kMany};
+    case E::COUNT:
+    case E::IN_TABLE:
     case E::MIN:
     case E::MAX:
     case E::ELEMENT:
       return {1, kMany};
+    case E::SUM:
+    case E::AND:
+    case E::OR:
+      return {0, kMany};
+    case E::IN_SET:
     case E::NEGATE:
     case E::ABS:
     case E::EXP:
@@ -44,6 +48,7 @@ std::pair<int, int> Arity(E::Operator op) {
     case E::CONDITIONAL:
       return {3, 3};
     default:
+      if (IsGlobal(op)) return {0, kMany};
       return op < E::SUM ? std::pair(0, 0) : std::pair(2, 2);
   }
 }
@@ -87,7 +92,7 @@ bool ValidFields(Validation& check, const E& node, int index, const LastHeights&
     case E::SEQUENCE_DISTANCE:
       return check.MatrixFor(node.sequence(), node.function());
     default:
-      if (node.op() >= E::SUM) return true;
+      if (node.op() >= E::SUM) return !IsGlobal(node.op()) || ValidGlobal(check, node);
       return interval() &&
              (node.op() < E::TYPE_OF_NEXT || (check.Member(node.sequence(), node.interval()) &&
                                               check.Integer("the end value", node.boundary())));
@@ -109,15 +114,18 @@ bool ValidReferences(Validation& check, const E& node, int index, const LastHeig
 }
 
 bool ValidTypes(Validation& check, const E& node) {
+  const auto all_integers = [&] {
+    return std::ranges::all_of(node.arguments(), [&](int argument) {
+      return check.IntegerExpression("each argument", argument);
+    });
+  };
   switch (node.op()) {
     case E::INTEGER_DIVIDE:
     case E::MODULO:
     case E::AND:
     case E::OR:
     case E::NOT:
-      return std::ranges::all_of(node.arguments(), [&](int argument) {
-        return check.IntegerExpression("each argument", argument);
-      });
+      return all_integers();
     case E::ELEMENT:
     case E::LOOKUP:
       return check.IntegerExpression("the index", node.arguments(0));
@@ -125,7 +133,7 @@ bool ValidTypes(Validation& check, const E& node) {
       return check.That(check.type(node.arguments(0)) == ExpressionType::kBoolean,
                         "the condition must be a Boolean");
     default:
-      return true;
+      return !IsGlobal(node.op()) || all_integers();
   }
 }
 

@@ -72,7 +72,8 @@ class Validation {
   std::vector<absl::flat_hash_set<int>> members_;  // Filled when first asked for.
 };
 
-// Both need the variables and the constant data to have passed.
+// All need the variables and the constant data to have passed.
+bool ValidGlobal(Validation& check, const v1::Expression& node);
 bool ValidateExpressionsAndCumuls(Validation& check);
 bool ValidateConstraints(Validation& check);
 

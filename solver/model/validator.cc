@@ -161,9 +161,48 @@ bool ValidGoals(Validation& check) {
   return true;
 }
 
+bool ValidOrders(Validation& check, const v1::SearchPhase& phase) {
+  using P = v1::SearchPhase;
+  absl::flat_hash_set<int> seen;
+  const auto valid = [&](const P::Preference& preference) {
+    return std::ranges::all_of(
+               preference.integers(),
+               [&](int i) {
+                 return check.Index("integer variable", i, check.model().integers_size()) &&
+                        check.That(seen.insert(i).second, "a variable has two preferences");
+               }) &&
+           std::ranges::all_of(preference.values(),
+                               [&](int64_t value) { return check.Integer("a value", value); });
+  };
+  return check.That(P::VariableOrder_IsValid(phase.variable_order()), "unknown variable order") &&
+         check.That(P::ValueOrder_IsValid(phase.value_order()), "unknown value order") &&
+         check.That(phase.preferences().empty() || phase.value_order() >= P::PREFERRED,
+                    "its value order takes no preferences") &&
+         std::ranges::all_of(phase.preferences(), valid);
+}
+
+bool ValidRoster(Validation& check, const v1::Roster& roster) {
+  const auto text = [&](const std::string& label) { return check.Label(label, {}); };
+  absl::flat_hash_set<int64_t> labelled;
+  return text(roster.name()) && std::ranges::all_of(roster.rows(), text) &&
+         std::ranges::all_of(roster.columns(), text) &&
+         std::ranges::all_of(roster.cells(),
+                             [&](const v1::Roster::Cell& cell) {
+                               return check.Index("row", cell.row(), roster.rows_size()) &&
+                                      check.Index("column", cell.column(), roster.columns_size()) &&
+                                      check.Index("integer variable", cell.variable(),
+                                                  check.model().integers_size());
+                             }) &&
+         std::ranges::all_of(roster.labels(), [&](const v1::Roster::Label& label) {
+           return text(label.text()) &&
+                  check.That(labelled.insert(label.value()).second, "a value has two labels");
+         });
+}
+
 bool ValidPhase(Validation& check, const v1::SearchPhase& phase) {
   const int integers = check.model().integers_size();
-  return std::ranges::all_of(phase.integers(),
+  return ValidOrders(check, phase) &&
+         std::ranges::all_of(phase.integers(),
                              [&](int i) { return check.Index("integer variable", i, integers); }) &&
          check.Intervals(phase.intervals()) &&
          std::ranges::all_of(phase.sequences(), [&](int i) { return check.Sequence(i); });
@@ -220,6 +259,7 @@ absl::Status ValidateModel(const v1::Model& model) {
                      EachVariable(check, "state function", model.state_functions(), ValidState) &&
                      ValidateExpressionsAndCumuls(check) && ValidateConstraints(check) &&
                      ValidGoals(check) && Each(check, "search phase", model.phases(), ValidPhase) &&
+                     Each(check, "roster", model.rosters(), ValidRoster) &&
                      (ValidStartingPoint(check) || check.Blame("starting point"));
   return valid ? absl::OkStatus() : absl::InvalidArgumentError(check.cause());
 }

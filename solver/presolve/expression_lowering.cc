@@ -35,7 +35,9 @@ ExpressionLowering::ExpressionLowering(const v1::Model& model, const MemberIndex
       members_(members),
       nodes_(nodes),
       problem_(problem),
+      globals_(model, nodes, problem),
       lowered_(model.expressions_size(), kNone),
+      required_(model.expressions_size(), 0),
       terms_by_interval_(model.cumuls_size()) {}
 
 int ExpressionLowering::NodeOf(int expression) {
@@ -58,6 +60,26 @@ int ExpressionLowering::NodeOf(int expression) {
     stack.pop_back();
   }
   return lowered_[expression];
+}
+
+void ExpressionLowering::Require(int expression) {
+  std::vector<int> open = {expression};
+  while (!open.empty()) {
+    const int top = open.back();
+    open.pop_back();
+    if (std::exchange(required_[top], 1) != 0) continue;
+    const E& node = model_.expressions(top);
+    if (node.op() == E::AND) {
+      open.insert(open.end(), node.arguments().rbegin(), node.arguments().rend());
+    } else if (node.op() >= E::IN_SET) {
+      std::vector<int> items;
+      for (const int argument : node.arguments()) items.push_back(NodeOf(argument));
+      problem_.required.push_back(globals_.Lower(node, items, true));
+    } else {
+      const int truth = nodes_.Truth(NodeOf(top));
+      problem_.required.push_back(truth);
+    }
+  }
 }
 
 int ExpressionLowering::HeightOf(const v1::CumulTerm& term) {
@@ -298,7 +320,8 @@ int ExpressionLowering::Lower(const E& expression) {
     case E::NOT:
       return nodes_.Not(a[0]);
     default:
-      return LowerOnInterval(expression);
+      return expression.op() < E::SUM ? LowerOnInterval(expression)
+                                      : globals_.Lower(expression, a, false);
   }
 }
 

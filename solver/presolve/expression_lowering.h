@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "solver/presolve/global_lowering.h"
 #include "solver/presolve/node_factory.h"
 #include "solver/problem/problem.h"
 #include "takt/v1/model.pb.h"
@@ -33,6 +34,9 @@ class ExpressionLowering {
 
   int NodeOf(int expression);
 
+  // Adds to the required nodes that the expression is not 0.
+  void Require(int expression);
+
   // The unsigned variable height of a term, which from now on must not be negative if it counts.
   int HeightOf(const v1::CumulTerm& term);
 
@@ -55,7 +59,9 @@ class ExpressionLowering {
   const MemberIndex& members_;
   NodeFactory& nodes_;
   Problem& problem_;
+  GlobalLowering globals_;
   std::vector<int> lowered_;
+  std::vector<uint8_t> required_;
   std::map<std::pair<int, int>, int> tables_;
   std::vector<std::vector<std::pair<int, int>>> terms_by_interval_;  // By cumul, when needed.
 };

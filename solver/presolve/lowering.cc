@@ -163,7 +163,13 @@ class Lowering {
 
   void AddPhase(const v1::SearchPhase& phase) {
     Phase& added = problem_.phases.emplace_back(
-        Phase{ToVector<int>(phase.integers()), ToVector<int>(phase.intervals())});
+        Phase{ToVector<int>(phase.integers()), ToVector<int>(phase.intervals()),
+              static_cast<Phase::VariableOrder>(phase.variable_order()),
+              static_cast<Phase::ValueOrder>(phase.value_order())});
+    for (const auto& preference : phase.preferences()) {
+      added.preferences.push_back(
+          {ToVector<int>(preference.integers()), ToVector<int64_t>(preference.values())});
+    }
     for (const int sequence : phase.sequences()) {
       const std::vector<int>& members = problem_.sequences[sequence].members;
       added.intervals.insert(added.intervals.end(), members.begin(), members.end());
@@ -319,10 +325,8 @@ class Lowering {
 
   void AddConstraint(const v1::Constraint& constraint) {
     switch (constraint.kind_case()) {
-      case v1::Constraint::kHolds: {
-        const int node = nodes_.Truth(expressions_.NodeOf(constraint.holds()));
-        return problem_.required.push_back(node);
-      }
+      case v1::Constraint::kHolds:
+        return expressions_.Require(constraint.holds());
       case v1::Constraint::kPrecedence:
         return AddPrecedence(constraint.precedence());
       case v1::Constraint::kSpan:

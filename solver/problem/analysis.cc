@@ -127,7 +127,12 @@ Range RangeOf(const Problem& problem, const Node& node) {
       return RangeOfFloatSum(problem, node);
     case Op::kFloatNegate:
       return -problem.nodes[node.arguments[0]].range;
+    case Op::kCount:
+      return {0, std::ssize(node.arguments)};
+    case Op::kCountDistinct:
+      return {node.arguments.empty() ? 0 : 1, std::ssize(node.arguments)};
     default:
+      if (node.IsGlobal()) return {0, 1};
       return Image(problem, node, problem.nodes[node.arguments.front()].range,
                    problem.nodes[node.arguments.back()].range);
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "solver/base/float_key.h"
+#include "solver/problem/globals.h"
 #include "solver/problem/image.h"
 
 namespace takt {
@@ -114,6 +115,10 @@ int64_t Evaluator::ValueOf(const Node& node) {
     case Op::kFloatNegate:
       return -value(node.arguments[0]);
     default: {
+      if (node.IsGlobal()) {
+        const int64_t measure = MeasureGlobal(problem_, node, values_);
+        return IsCounting(node) ? measure : measure == 0 ? 1 : 0;
+      }
       const int64_t first = value(node.arguments.front());
       const int64_t second = value(node.arguments.back());
       return Image(problem_, node, {first, first}, {second, second}).min;

@@ -46,6 +46,18 @@ struct Node {
     kElement,  // The first argument selects among the others.
     kFloatSum,
     kFloatNegate,
+    // Functions of many integers; see globals.h.
+    kCount,          // How many arguments equal `constant`.
+    kCountDistinct,  // How many values they take.
+    kInSet,          // Whether the argument is in a range of the coefficients: min, max, min, ...
+    kInTable,        // Whether the arguments are a row of `table`.
+    // Global constraints, as model.proto defines them. These occur in Problem::required only.
+    kAllDifferent,  // But for the coefficients, which are sorted. `constant` is its Strength.
+    kRegular,       // From the state `constant` by the triples of `table` to a coefficient.
+    kInverse,       // The first `constant` arguments against the others.
+    kCircuit,       // A subcircuit if `constant` is 1.
+    kBinPacking,    // The coefficients are the weights.
+    kRectangles,    // If `constant` is 1, only those with an area.
     // Functions of one or two arguments; see Image.
     kToFloat,
     kProduct,
@@ -58,6 +70,7 @@ struct Node {
     kFloor,
     kPiecewise,
   };
+  enum Strength : uint8_t { kAutomatic, kValues, kBounds, kDomains };
   // Which values can do no harm to the constraints and the objective above a node.
   enum Polarity : uint8_t { kUnused = 0, kLow = 1, kHigh = 2, kExact = kLow | kHigh };
 
@@ -79,6 +92,7 @@ struct Node {
 
   bool IsLinear() const { return op == Op::kLinear || IsComparison(); }
   bool IsComparison() const { return op == Op::kAtMostZero || op == Op::kIsZero; }
+  bool IsGlobal() const { return op >= Op::kCount && op <= Op::kRectangles; }
   bool IsFunction() const { return op >= Op::kToFloat; }
   bool IsBoolean() const { return !is_float && range.min >= 0 && range.max <= 1; }
 };

@@ -220,8 +220,40 @@ struct StateResource {
 };
 
 struct Phase {
+  // As model.proto defines them, in its order.
+  enum class VariableOrder : uint8_t {
+    kAutomatic,
+    kInput,
+    kFirstFail,
+    kAntiFirstFail,
+    kSmallest,
+    kLargest,
+    kRandom,
+    kConflict,
+    kWeightedDegree,
+    kMaxRegret
+  };
+  enum class ValueOrder : uint8_t {
+    kAutomatic,
+    kMin,
+    kMax,
+    kMedian,
+    kSplit,
+    kReverseSplit,
+    kRandom,
+    kPreferred,
+    kMostShared
+  };
+  struct Preference {
+    std::vector<int> integers;
+    std::vector<int64_t> values;
+  };
+
   std::vector<int> integers;
   std::vector<int> intervals;
+  VariableOrder variable_order = VariableOrder::kAutomatic;
+  ValueOrder value_order = ValueOrder::kAutomatic;
+  std::vector<Preference> preferences = {};
 };
 
 // Values to aim for. A list is empty or complete.
