@@ -13,7 +13,8 @@ namespace {
 
 constexpr double kUnlimited = std::numeric_limits<double>::infinity();
 
-// Ways to order requests, by what should come first. Each is as likely as it is often here.
+// Ways to order requests, by what should come first. Each is as likely as it is
+// often here.
 enum Key : uint8_t { kBulky, kFar, kClose, kNarrow, kEarly, kLate, kKeys };
 constexpr std::array kOrders = {kKeys, kKeys, kKeys,  kKeys,   kKeys,   kBulky, kBulky,
                                 kFar,  kFar,  kClose, kNarrow, kNarrow, kEarly, kLate};
@@ -46,7 +47,9 @@ RouteSearch::RouteSearch(const Problem& problem, const Routing& routing, Work& w
       plan_(problem, routing, work),
       inserter_(routing, plan_, work, random),
       ruin_(routing, plan_, work, random),
-      has_optional_(!std::ranges::all_of(routing.requests, &Request::required)),
+      has_optional_(std::ranges::any_of(
+          routing.requests,
+          [](const Request& request) { return !request.required || request.prize != 0; })),
       keys_(KeysOf(routing)),
       absences_(routing.requests.size(), 0) {}
 
@@ -64,7 +67,7 @@ bool RouteSearch::Start(const Tours& tours) {
   std::erase_if(requests, [&](int request) {
     return plan_.IsServed(request) || (!tours.empty() && !routing_.requests[request].required);
   });
-  ServeAll(requests) ? plan_.Keep() : plan_.Undo();
+  ServeAll(requests, kUnlimited) ? plan_.Keep() : plan_.Undo();
   totals_ = plan_.Total();
   ListMissing(missing_);
   return true;
@@ -99,13 +102,14 @@ bool RouteSearch::Serve(int index) {
   // A request that does not pay by itself may open the way for others.
   const bool at_any_cost =
       request.required || (request.prize > 0 && (!routing_.legs_count || random_.Chance(0.1)));
-  double limit = at_any_cost ? kUnlimited : request.prize;
+  double limit = at_any_cost ? budget_ : request.prize;
   const int64_t end = routing_.makespan_rate == 0 ? 0 : plan_.Total().end;
   places_.clear();
   for (const int trip : request.trips) {
     const std::optional<Insertion> place = inserter_.Best(routing_.trips[trip], limit, end);
-    if (!place) return true;
+    if (!place) return budget_ == kUnlimited;
     limit -= place->cost;
+    budget_ -= place->cost;
     places_.push_back(*place);
   }
   for (size_t i = 0; i < places_.size(); ++i) {
@@ -124,7 +128,8 @@ bool RouteSearch::Serve(int index) {
   return true;
 }
 
-bool RouteSearch::ServeAll(std::vector<int>& requests) {
+bool RouteSearch::ServeAll(std::vector<int>& requests, double budget) {
+  budget_ = budget;
   Order(requests);
   return std::ranges::all_of(requests,
                              [this](int request) { return Serve(request) && !work_.Stopped(); });
@@ -139,7 +144,8 @@ bool RouteSearch::IsBetweenTrips(const Route& route, int after) const {
   return aboard == 0;
 }
 
-// Lets a stop near `seed` follow it, with all that follows that one. False if none can.
+// Lets a stop near `seed` follow it, with all that follows that one. False if
+// none can.
 bool RouteSearch::SwapTails(int seed) {
   const int first = plan_.VehicleOf(seed);
   if (first == kNone) return false;
@@ -174,25 +180,18 @@ bool RouteSearch::SwapTails(int seed) {
   return false;
 }
 
-bool RouteSearch::Accepts(const RoutePlan::Totals& totals, double heat) {
-  if (totals.missing > 0 || totals_.missing > 0) {
-    if (totals_.missing == 0) return false;
-    ListMissing(scratch_);
-    const auto weight = [this](const std::vector<int>& requests) {
-      return std::accumulate(requests.begin(), requests.end(), int64_t{0},
-                             [this](int64_t sum, int request) { return sum + absences_[request]; });
-    };
-    const bool accepted =
-        totals.missing < totals_.missing || weight(scratch_) < weight(missing_) ||
-        (scratch_ == missing_ && totals.cost <= totals_.cost + 0.01 * std::fabs(totals_.moving));
-    if (accepted) missing_ = scratch_;
-    for (const int request : missing_) ++absences_[request];
-    return accepted;
-  }
-  const double rise = totals.cost - totals_.cost;
-  if (rise <= 0) return true;
-  const double temperature = heat * std::fabs(totals_.moving) / routing_.stop_count();
-  return rise < 20 * temperature && random_.Fraction() < PortableExp(-rise / temperature);
+bool RouteSearch::Prefers(const RoutePlan::Totals& totals) {
+  ListMissing(scratch_);
+  const auto weight = [this](const std::vector<int>& requests) {
+    return std::accumulate(requests.begin(), requests.end(), int64_t{0},
+                           [this](int64_t sum, int request) { return sum + absences_[request]; });
+  };
+  const bool preferred =
+      totals.missing < totals_.missing || weight(scratch_) < weight(missing_) ||
+      (scratch_ == missing_ && totals.cost <= totals_.cost + 0.01 * std::fabs(totals_.moving));
+  if (preferred) missing_ = scratch_;
+  for (const int request : missing_) ++absences_[request];
+  return preferred;
 }
 
 bool RouteSearch::Move(double heat) {
@@ -207,7 +206,7 @@ bool RouteSearch::Move(double heat) {
                                          : RuinShape::kWorst;
   const double stops_each =
       static_cast<double>(routing_.stop_count()) / static_cast<double>(routing_.requests.size());
-  const int count = 2 + random_.Below(static_cast<int>(16 / std::sqrt(stops_each)) + 1);
+  const int count = 2 + random_.Below(static_cast<int>(16 / stops_each) + 1);
   std::vector<int>& requests = ruin_.Choose(shape, seed, count);
   const size_t served = requests.size();
   if (has_optional_ || !missing_.empty())
@@ -215,8 +214,15 @@ bool RouteSearch::Move(double heat) {
   if (shape != RuinShape::kRoute && random_.Chance(0.1)) SwapTails(seed);
   for (size_t i = 0; i < served; ++i) plan_.Remove(requests[i]);
   work_.Add(150);
-  if (plan_.Update() && ServeAll(requests)) {
-    if (const RoutePlan::Totals totals = plan_.Total(); Accepts(totals, heat)) {
+  const double temperature =
+      heat * std::fabs(totals_.moving) / static_cast<double>(routing_.trips.size());
+  const double acceptable = totals_.cost - temperature * PortableLog(1 - random_.Fraction());
+  // Where all must be served, a move is given up as soon as it costs too much.
+  const bool budgeted = missing_.empty() && !has_optional_ && routing_.makespan_rate == 0;
+  if (plan_.Update() &&
+      ServeAll(requests, budgeted ? acceptable - plan_.Total().cost : kUnlimited)) {
+    const RoutePlan::Totals totals = plan_.Total();
+    if (missing_.empty() ? totals.missing == 0 && totals.cost <= acceptable : Prefers(totals)) {
       totals_ = totals;
       plan_.Keep();
       return true;

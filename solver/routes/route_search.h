@@ -34,13 +34,14 @@ class RouteSearch {
   std::vector<int64_t>& absences() { return absences_; }
 
  private:
-  // False if the plan is broken.
+  // False if the plan is broken, or the budget is.
   bool Serve(int request);
-  bool ServeAll(std::vector<int>& requests);
+  bool ServeAll(std::vector<int>& requests, double budget);
   void Order(std::vector<int>& requests);
   bool SwapTails(int seed);
   bool IsBetweenTrips(const Route& route, int after) const;
-  bool Accepts(const RoutePlan::Totals& totals, double heat);
+  // While requests are missing.
+  bool Prefers(const RoutePlan::Totals& totals);
   void ListMissing(std::vector<int>& missing) const;
 
   const Routing& routing_;
@@ -54,6 +55,8 @@ class RouteSearch {
   std::vector<std::vector<double>> keys_;
 
   RoutePlan::Totals totals_;
+  // What the requests of this move may still cost. Without a limit, they may also be left out.
+  double budget_ = 0;
   std::vector<int64_t> absences_;
   std::vector<int> missing_;
   std::vector<int> scratch_;
