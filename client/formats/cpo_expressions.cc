@@ -139,7 +139,7 @@ Value ScalarProduct(Reading& r, Arguments a) {
 Value Element(Reading& r, Arguments a) {
   const size_t array = a[0].kind == Kind::kArray ? 0 : 1;
   if (const std::optional<ArrayRef> constants = r.ConstantArray(a[array])) {
-    return Expression(r.builder.Lookup(*constants, r.IntegerExpr(a[1 - array])));
+    return Expression(r.Lookup(*constants, r.IntegerExpr(a[1 - array])));
   }
   ModelBuilder::Exprs operands = r.Exprs(a[array]);
   operands.insert(operands.begin(), r.IntegerExpr(a[1 - array]));

@@ -175,6 +175,15 @@ std::optional<ArrayRef> Reading::ConstantArray(const Value& array) {
   return ArrayRef{made = known->second};
 }
 
+// The solver spells each one out, unless its index is the type of a neighbour.
+ExprRef Reading::Lookup(ArrayRef array, ExprRef index) {
+  const v1::Expression::Operator op = builder.model().expressions(index.index).op();
+  if (op != v1::Expression::TYPE_OF_NEXT && op != v1::Expression::TYPE_OF_PREVIOUS) {
+    Spend(builder.model().arrays(array.index).values_size() / kIndicesPerItem);
+  }
+  return builder.Lookup(array, index);
+}
+
 int Reading::Position(const Value& value, Kind kind) const {
   if (value.kind != kind) FailKind(KindName(kind), value);
   return value.index();

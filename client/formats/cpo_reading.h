@@ -102,6 +102,7 @@ class Reading {
   ModelBuilder::Exprs Exprs(const Value& array);
   // If it holds integer constants only, and at least one. Equal arrays become one.
   std::optional<ArrayRef> ConstantArray(const Value& array);
+  ExprRef Lookup(ArrayRef array, ExprRef index);
   const std::vector<Value>& Items(const Value& array) const;
   int Position(const Value& value, Value::Kind kind) const;
   IntervalRef Interval(const Value& value) const {

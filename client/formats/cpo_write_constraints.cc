@@ -134,7 +134,7 @@ std::string Writer::Rule(const v1::SequenceLoad& rule) const {
                       " cannot be written as .cpo, as it both rises and falls and its members can "
                       "start at one time");
   }
-  return absl::StrCat("step(intervalmin, ", below, ")", steps, " <= ", above + below);
+  return absl::StrCat("stepAt(intervalmin, ", below, ")", steps, " <= ", above + below);
 }
 
 // In .cpo forbidExtent also binds an interval of zero length.
