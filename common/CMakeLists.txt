@@ -16,5 +16,6 @@ target_sources(takt_common PRIVATE ${build_source})
 add_dependencies(takt_common takt_build_id)
 target_link_libraries(takt_common PRIVATE spdlog::spdlog)
 target_compile_options(takt_common PRIVATE -O1)
+set(version_script ${PROJECT_SOURCE_DIR}/cmake/hide_std_string.map)
 target_link_options(takt_common INTERFACE
-                    LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/hide_std_string.map)
+                    $<BUILD_INTERFACE:LINKER:--version-script=${version_script}>)

@@ -6,7 +6,10 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
+#include "absl/strings/str_split.h"
 #include "common/build.h"
+#include "common/completions.h"
 
 namespace takt {
 namespace {
@@ -46,6 +49,37 @@ int64_t ParseBytes(const std::string& name, const std::string& text) {
   throw CLI::ValidationError(name, "expected a size such as 512M or 4G, not '" + text + "'");
 }
 
+CommandWords WordsOf(const CLI::App& app) {
+  CommandWords words = {app.get_name(), app.get_description(), {}};
+  for (const CLI::Option* option : app.get_options()) {
+    if (option->get_lnames().empty() || option->get_group().empty()) continue;
+    words.options.push_back({"--" + option->get_lnames()[0],
+                             option->get_description(),
+                             option->get_items_expected_max() > 0,
+                             {}});
+    // The library gives the choices in the name of the type only.
+    const std::string type = option->get_type_name();
+    const size_t brace = type.rfind(":{");
+    if (brace != std::string::npos && type.back() == '}')
+      words.options.back().choices =
+          absl::StrSplit(type.substr(brace + 2, type.size() - brace - 3), ',');
+  }
+  return words;
+}
+
+// What was probably meant by the first word that nothing takes, or nothing.
+std::string Suggestion(const CLI::App& root, const std::vector<std::string>& unknown) {
+  const CLI::App& app = root.get_subcommands().empty() ? root : *root.get_subcommands()[0];
+  std::vector<std::string> known;
+  for (const CommandWords::Option& option : WordsOf(app).options) known.push_back(option.name);
+  for (const CLI::App* command : app.get_subcommands(nullptr)) known.push_back(command->get_name());
+  for (const std::string& word : unknown) {
+    if (const std::string closest = ClosestWord(word, known); !closest.empty())
+      return "Did you mean " + closest + "?\n";
+  }
+  return "";
+}
+
 }  // namespace
 
 Flags::Flags(const std::string& program, const std::string& description)
@@ -60,6 +94,17 @@ Flags Flags::AddCommand(const std::string& name, const std::string& description)
   CLI::App* command = app_->add_subcommand(name, description);
   command->require_subcommand(0, 0);
   return {root_, command};
+}
+
+void Flags::Examples(const std::string& lines) {
+  app_->footer("Examples:\n  " + absl::StrReplaceAll(lines, {{"\n", "\n  "}}));
+}
+
+std::string Flags::Completions(const std::string& shell) const {
+  std::vector<CommandWords> commands;
+  for (const CLI::App* command : std::as_const(*root_).get_subcommands(nullptr))
+    commands.push_back(WordsOf(*command));
+  return CompletionScript(shell, root_->get_name(), commands);
 }
 
 void Flags::Switch(const std::string& name, bool& target, const std::string& help) {
@@ -124,9 +169,10 @@ std::optional<int> Flags::Parse(int argc, const char* const* argv) {
     app_->parse(argc, argv);
     return std::nullopt;
   } catch (const CLI::ParseError& error) {
-    const std::vector<std::string> unknown = app_->remaining();
+    const std::vector<std::string> unknown = app_->remaining(true);
     if (error.get_exit_code() != 0 && !unknown.empty()) {
       app_->exit(CLI::ExtrasError(unknown));
+      std::cerr << Suggestion(*app_, unknown);
       return kExitBadInput;
     }
     return app_->exit(error) == 0 ? kExitDone : kExitBadInput;

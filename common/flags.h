@@ -32,6 +32,9 @@ class Flags {
 
   Flags AddCommand(const std::string& name, const std::string& description);
 
+  // Command lines for the end of the help, one on each line.
+  void Examples(const std::string& lines);
+
   void Switch(const std::string& name, bool& target, const std::string& help);
   // `kind` stands for the value in the help, as in "FILE". `variable` is read if the flag is
   // absent.
@@ -55,6 +58,8 @@ class Flags {
 
   // An exit status if the program is to end now: after --help, --version or a printed error.
   std::optional<int> Parse(int argc, const char* const* argv);
+  // The script that makes bash, zsh or fish complete the commands and their flags.
+  std::string Completions(const std::string& shell) const;
   // After Parse: whether this command was the one given.
   bool chosen() const;
 

@@ -15,9 +15,6 @@ namespace takt {
 // Seconds on a clock that never goes back.
 double SteadySeconds();
 
-// The cores that this process may run on.
-int AvailableCores();
-
 // 16 hexadecimal digits from the system's source of randomness.
 std::string RandomId();
 

@@ -10,7 +10,7 @@ takt_library(takt_store DIRECTORY store DEPS takt_merge takt_job_proto SQLite::S
 takt_library(takt_coordinator DIRECTORY core DEPS takt_store takt_service_proto)
 
 takt_library(takt_server DIRECTORY server
-             DEPS takt_coordinator takt_common prometheus-cpp::core PkgConfig::httplib
+             DEPS takt_coordinator takt_common takt_view prometheus-cpp::core PkgConfig::httplib
                   gRPC::grpc++_reflection OpenSSL::Crypto)
 add_executable(taktd main.cc)
 target_link_libraries(taktd PRIVATE takt_server)

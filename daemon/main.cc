@@ -167,6 +167,8 @@ int main(int argc, char** argv) {
   takt::Settings settings;
   takt::Flags flags("taktd", "The Takt coordinator: keeps jobs, and runs them on workers.");
   takt::AddFlags(flags, settings);
+  flags.Examples(
+      "taktd --listen 127.0.0.1:7411 --data-dir jobs --http 127.0.0.1:7412 --local-workers 4");
   if (const std::optional<int> exit = flags.Parse(argc, argv)) return *exit;
   // These are for clients. The local worker would inherit them, and needs none.
   for (const char* name : {"TAKT_TLS_CA", "TAKT_TLS_CERT", "TAKT_TLS_KEY", "TAKT_TOKEN_FILE"}) {

@@ -128,6 +128,23 @@ absl::Status Client::Watch(const std::string& id, const EventHandler& handle) co
   return Watch(request, handle);
 }
 
+absl::Status Client::ReadEvents(const std::string& id, int64_t last,
+                                const EventHandler& handle) const {
+  v1::WatchRequest request;
+  request.set_id(id);
+  return connection_->Persist([&](Stub& stub, grpc::ClientContext& context, bool& heard) {
+    const auto reader = stub.Watch(&context, request);
+    for (v1::Event event; request.after() < last && reader->Read(&event);) {
+      heard = true;
+      request.set_after(event.sequence());
+      if (event.sequence() <= last) handle(event);
+    }
+    if (request.after() >= last) context.TryCancel();
+    const grpc::Status status = reader->Finish();
+    return request.after() >= last ? grpc::Status::OK : status;
+  });
+}
+
 absl::Status Client::Wait(const std::string& id) const {
   while (true) {
     TAKT_TRY_ASSIGN(const v1::Job job, GetJob(id));

@@ -41,6 +41,8 @@ class Client {
   // Hands over each event once and in order, across reconnections, until the job has ended.
   absl::Status Watch(v1::WatchRequest request, const EventHandler& handle) const;
   absl::Status Watch(const std::string& id, const EventHandler& handle) const;
+  // Hands over the events that are kept, up to the sequence number `last`. It waits for no more.
+  absl::Status ReadEvents(const std::string& id, int64_t last, const EventHandler& handle) const;
   // Returns once the job has ended.
   absl::Status Wait(const std::string& id) const;
 

@@ -19,6 +19,9 @@ Action DeclareSolve(Flags& flags);
 Action DeclareCheck(Flags& flags);
 Action DeclareConvert(Flags& flags);
 
+// report.cc
+Action DeclareReport(Flags& flags);
+
 // job_commands.cc
 Action DeclareSubmit(Flags& flags);
 Action DeclareWatch(Flags& flags);

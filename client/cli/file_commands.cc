@@ -3,13 +3,11 @@
 #include <iostream>
 #include <memory>
 
-#include "absl/strings/str_cat.h"
 #include "client/cli/command.h"
+#include "client/cli/result_file.h"
 #include "client/cli/solve_flags.h"
 #include "client/cli/text.h"
-#include "client/formats/result_json.h"
 #include "common/status_macros.h"
-#include "solver/model/checker.h"
 
 namespace takt {
 
@@ -20,11 +18,7 @@ Action DeclareCheck(Flags& flags) {
   flags.Text("RESULT", *result, "", "The result file");
   return [=]() -> absl::StatusOr<ExitCode> {
     TAKT_TRY_ASSIGN(const v1::Model model, ReadModelFile(input->path, input->format));
-    TAKT_TRY_ASSIGN(const v1::Solution solution, ReadSolutionFile(model, *result));
-    if (const absl::Status status = CheckSolution(model, solution); !status.ok()) {
-      return absl::InvalidArgumentError(
-          absl::StrCat(*result, ": not a solution: ", status.message()));
-    }
+    TAKT_TRY_ASSIGN(const v1::Solution solution, ReadCheckedSolution(model, *result));
     std::cout << "valid" << DescribeValues(solution.objective(), {}) << '\n';
     Exit(kExitDone);
   };

@@ -89,11 +89,13 @@ Action DeclareSubmit(Flags& flags) {
     std::cout << (remote->json ? JsonLine(job) : job.id() + "\n") << std::flush;
     if (output.empty()) Exit(kExitDone);
 
+    History history;
     TAKT_TRY(client.Watch(job.id(), [&](const v1::Event& event) {
+      Record(event, history);
       if (!own->solve.quiet) std::cerr << DescribeEvent(event, event.running_seconds()) + "\n";
     }));
     TAKT_TRY_ASSIGN(const v1::Result result, client.GetResult(job.id()));
-    Exit(DeliverResult(file.model, result, output, /*summary=*/false));
+    Exit(DeliverResult(file.model, result, history, output, {}, /*summary=*/false));
   };
 }
 
@@ -123,16 +125,19 @@ Action DeclareResult(Flags& flags) {
   struct Own {
     bool wait = false;
     std::string output;
+    ReportFlags reports;
     int64_t solution = 0;
   };
   const auto remote = std::make_shared<Remote>(flags, Remote::kOneJob);
   const auto own = std::make_shared<Own>();
   flags.Switch("--wait", own->wait, "Wait until the job has ended");
   flags.Text("--output", own->output, "FILE", "Write the result file here");
+  own->reports.Declare(flags);
   flags.Number<int64_t>("--solution", own->solution, 0, kMaxCount,
                         "The number of an earlier solution; 0 for the best");
   return [=]() -> Outcome {
     TAKT_TRY(CheckOutput(own->output));
+    TAKT_TRY(own->reports.Check());
     TAKT_TRY_ASSIGN(const Client client, remote->Connect(own->wait));
     if (own->wait) TAKT_TRY(client.Wait(remote->id));
     TAKT_TRY_ASSIGN(v1::Result result, client.GetResult(remote->id, own->solution));
@@ -140,9 +145,14 @@ Action DeclareResult(Flags& flags) {
       result.mutable_job()->set_status(v1::Job::FEASIBLE);
     }
     TAKT_TRY_ASSIGN(const auto model, client.GetModel(remote->id));
+    History history;
+    TAKT_TRY(client.ReadEvents(remote->id, result.job().last_event(), [&](const v1::Event& event) {
+      if (own->solution == 0 || event.solutions() <= own->solution) Record(event, history);
+    }));
     // The result file is JSON anyway; beside one, --json gives the job in place of the summary.
     if (remote->json && !IsStandardOutput(own->output)) std::cout << JsonLine(result.job());
-    return DeliverResult(*model, result, own->output, /*summary=*/!remote->json);
+    return DeliverResult(*model, result, history, own->output, own->reports,
+                         /*summary=*/!remote->json);
   };
 }
 

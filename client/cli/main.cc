@@ -3,6 +3,8 @@
 #include <grpc/support/log.h>
 
 #include <array>
+#include <iostream>
+#include <memory>
 #include <new>
 #include <utility>
 #include <vector>
@@ -16,23 +18,49 @@ struct Command {
   const char* name;
   const char* description;
   Action (*declare)(Flags&);
+  const char* examples;
 };
 
+Action DeclareCompletions(Flags& flags) {
+  const auto shell = std::make_shared<std::string>();
+  flags.Choice("SHELL", *shell, {"bash", "zsh", "fish"}, "Default: bash");
+  return [flags, shell] {
+    std::cout << flags.Completions(*shell);
+    return kExitDone;
+  };
+}
+
 constexpr std::array kCommands = {
-    Command{"solve", "Solve a model on this machine", DeclareSolve},
-    Command{"check", "Verify a solution against its model", DeclareCheck},
-    Command{"convert", "Write a model in another format", DeclareConvert},
-    Command{"submit", "Give a model to a coordinator, and print the job's id", DeclareSubmit},
-    Command{"watch", "Print a job's events until it ends", DeclareWatch},
-    Command{"status", "Show a job as it stands", DeclareStatus},
-    Command{"result", "Write a job's best solution", DeclareResult},
-    Command{"pause", "Take a job off its workers", DeclarePause},
-    Command{"resume", "Let a paused or stopped job go on, with new limits if given", DeclareResume},
-    Command{"cancel", "Stop a job, and keep its result", DeclareCancel},
-    Command{"delete", "Stop a job, and remove all of it", DeclareDelete},
-    Command{"inject", "Offer a solution to a job", DeclareInject},
-    Command{"list", "List the jobs", DeclareList},
-    Command{"workers", "List the connected workers", DeclareWorkers},
+    Command{"solve", "Solve a model on this machine", DeclareSolve,
+            "takt solve shop.txt --time-limit 30 --output result.json --report plan.html\n"
+            "takt solve model.cpo --start result.json --seed 2 --gap-limit 0.01"},
+    Command{"check", "Verify a solution against its model", DeclareCheck,
+            "takt check shop.txt result.json"},
+    Command{"report", "Draw a result on a page, or write its schedule as CSV", DeclareReport,
+            "takt report shop.txt result.json --output plan.html\n"
+            "takt report shop.txt result.json --output plan.csv"},
+    Command{"convert", "Write a model in another format", DeclareConvert,
+            "takt convert shop.txt --output shop.cpo"},
+    Command{"submit", "Give a model to a coordinator, and print the job's id", DeclareSubmit,
+            "id=$(takt submit shop.txt --time-limit 3600 --lanes 64 --server 127.0.0.1:7411)"},
+    Command{"watch", "Print a job's events until it ends", DeclareWatch,
+            "takt watch $id\ntakt watch $id --json --after 40"},
+    Command{"status", "Show a job as it stands", DeclareStatus, "takt status $id --json"},
+    Command{"result", "Write a job's best solution", DeclareResult,
+            "takt result $id --wait --output result.json --report plan.html"},
+    Command{"pause", "Take a job off its workers", DeclarePause, "takt pause $id"},
+    Command{"resume", "Let a paused or stopped job go on, with new limits if given", DeclareResume,
+            "takt resume $id --time-limit 7200"},
+    Command{"cancel", "Stop a job, and keep its result", DeclareCancel, "takt cancel $id"},
+    Command{"delete", "Stop a job, and remove all of it", DeclareDelete, "takt delete $id"},
+    Command{"inject", "Offer a solution to a job", DeclareInject, "takt inject $id result.json"},
+    Command{"list", "List the jobs", DeclareList, "TAKT_SERVER=127.0.0.1:7411 takt list"},
+    Command{"workers", "List the connected workers", DeclareWorkers,
+            "takt workers --server 127.0.0.1:7411"},
+    Command{"completions", "Print the script that makes a shell complete these commands",
+            DeclareCompletions,
+            "source <(takt completions bash)\ntakt completions fish > "
+            "~/.config/fish/completions/takt.fish"},
 };
 
 int Main(int argc, char** argv) {
@@ -43,7 +71,9 @@ int Main(int argc, char** argv) {
   for (const Command& command : kCommands) {
     Flags flags = program.AddCommand(command.name, command.description);
     actions.emplace_back(flags, command.declare(flags));
+    flags.Examples(command.examples);
   }
+  program.Examples("takt solve shop.txt --time-limit 30 --report plan.html\ntakt solve --help");
   if (const std::optional<int> exit = program.Parse(argc, argv)) return *exit;
   try {
     for (const auto& [flags, action] : actions) {

@@ -17,7 +17,10 @@ namespace {
 constexpr const char* kClearLine = "\r\033[K";
 constexpr int kBarWidth = 20;
 
+// Takt prints no colours. Under NO_COLOR it prints no other escape codes either.
 bool IsTerminal() {
+  const char* plain = std::getenv("NO_COLOR");
+  if (plain != nullptr && *plain != '\0') return false;
   const char* kind = std::getenv("TERM");
   return isatty(STDERR_FILENO) != 0 && (kind == nullptr || std::string(kind) != "dumb");
 }

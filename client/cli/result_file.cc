@@ -1,28 +1,18 @@
 #include "client/cli/result_file.h"
 
-#include <algorithm>
 #include <iostream>
-#include <limits>
 
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_join.h"
 #include "client/cli/text.h"
 #include "client/formats/result_json.h"
 #include "common/process.h"
-#include "solver/model/describe.h"
+#include "common/status_macros.h"
+#include "solver/model/checker.h"
 
 namespace takt {
 namespace {
 
-// JSON has no infinity, so the greatest number stands for it.
-std::string JsonNumbers(const google::protobuf::RepeatedField<double>& values) {
-  constexpr double kMax = std::numeric_limits<double>::max();
-  return absl::StrJoin(values, ", ", [&](std::string* out, double value) {
-    *out += FormatNumber(std::clamp(value, -kMax, kMax));
-  });
-}
-
-std::string ResultJson(const v1::Model& model, const v1::Result& result) {
+std::string ResultJson(const v1::Model& model, const v1::Result& result, const History& history) {
   const v1::Job& job = result.job();
   std::string json = absl::StrCat("{\n  \"status\": \"", v1::Job::Status_Name(job.status()), "\",");
   absl::StrAppend(&json, "\n  \"objective\": [", JsonNumbers(result.solution().objective()), "],",
@@ -32,6 +22,7 @@ std::string ResultJson(const v1::Model& model, const v1::Result& result) {
   } else {
     json += "\n  \"intervals\": {},\n  \"integers\": {},\n  \"sequences\": {},";
   }
+  AppendHistoryJson(history, json);
   const v1::SearchParameters& search = job.parameters().search();
   absl::StrAppend(&json, "\n  \"seed\": ", search.seed(), ", \"lanes\": ", search.lanes(),
                   ", \"epochs\": ", job.epochs(), ",\n  \"fingerprint\": \"", job.fingerprint(),
@@ -49,10 +40,19 @@ absl::Status CheckOutput(const std::string& output) {
   return IsStandardOutput(output) ? absl::OkStatus() : CheckWritable(output);
 }
 
+absl::StatusOr<v1::Solution> ReadCheckedSolution(const v1::Model& model, const std::string& path) {
+  TAKT_TRY_ASSIGN(v1::Solution solution, ReadSolutionFile(model, path));
+  if (const absl::Status status = CheckSolution(model, solution); !status.ok()) {
+    return absl::InvalidArgumentError(absl::StrCat(path, ": not a solution: ", status.message()));
+  }
+  return solution;
+}
+
 absl::StatusOr<ExitCode> DeliverResult(const v1::Model& model, const v1::Result& result,
-                                       const std::string& output, bool summary) {
+                                       const History& history, const std::string& output,
+                                       const ReportFlags& reports, bool summary) {
   const v1::Job& job = result.job();
-  const std::string json = ResultJson(model, result);
+  const std::string json = ResultJson(model, result, history);
   if (IsStandardOutput(output)) {
     std::cout << json << std::flush;
   } else if (const absl::Status written = WriteFile(output, json); !written.ok()) {
@@ -65,6 +65,7 @@ absl::StatusOr<ExitCode> DeliverResult(const v1::Model& model, const v1::Result&
               << DescribeValues(result.solution().objective(), job.bound()) << '\n'
               << std::flush;
   }
+  TAKT_TRY(reports.Write(model, result, history));
   if (job.state() == v1::Job::FAILED) return absl::InternalError("the job failed: " + job.error());
   if (result.has_solution()) return kExitDone;
   return job.status() == v1::Job::INFEASIBLE ? kExitInfeasible : kExitNoSolution;

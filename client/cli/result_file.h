@@ -6,6 +6,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "client/cli/report.h"
 #include "common/flags.h"
 #include "takt/v1/service.pb.h"
 
@@ -17,10 +18,14 @@ bool IsStandardOutput(const std::string& output);
 // Fails now, rather than after a long search, if `output` cannot be written.
 absl::Status CheckOutput(const std::string& output);
 
-// Writes the result file and, with `summary`, one line about it to standard output if the file
+// The solution in a result file, which must pass the checker.
+absl::StatusOr<v1::Solution> ReadCheckedSolution(const v1::Model& model, const std::string& path);
+
+// Writes the result file, the reports and, with `summary`, one line to standard output if the file
 // goes elsewhere. A job that has failed is an error, but its best solution is written all the same.
 absl::StatusOr<ExitCode> DeliverResult(const v1::Model& model, const v1::Result& result,
-                                       const std::string& output, bool summary = true);
+                                       const History& history, const std::string& output,
+                                       const ReportFlags& reports, bool summary = true);
 
 }  // namespace takt
 

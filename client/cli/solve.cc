@@ -12,6 +12,7 @@
 #include "client/cli/progress.h"
 #include "client/cli/result_file.h"
 #include "client/cli/solve_flags.h"
+#include "common/machine.h"
 #include "common/process.h"
 #include "common/status_macros.h"
 
@@ -69,6 +70,7 @@ class Solve {
  public:
   explicit Solve(Flags& flags) {
     flags_.Declare(flags);
+    reports_.Declare(flags);
     flags.Number("--workers", workers_, 1, 4096, "Cores to use (default: all)");
   }
 
@@ -77,6 +79,7 @@ class Solve {
     HoldStopSignals();
     interrupts_.emplace();
     TAKT_TRY(CheckOutput(flags_.output));
+    TAKT_TRY(reports_.Check());
     int threads = workers_.value_or(AvailableCores());
     TAKT_TRY_ASSIGN(auto daemon, PrivateDaemon::Start(threads));
     TAKT_TRY_ASSIGN(file_, flags_.ReadModel());
@@ -100,16 +103,19 @@ class Solve {
     }
     TAKT_TRY_ASSIGN(const v1::Job job, client.Submit(std::move(request)));
     interrupts_->Guard(client, job.id());
-    if (flags_.quiet) {
-      TAKT_TRY(client.Watch(job.id(), [](const v1::Event&) {}));
-    } else {
-      Progress progress(started, limits);
-      TAKT_TRY(client.Watch(job.id(), [&](const v1::Event& event) { progress.Show(event); }));
-    }
+    History history;
+    std::optional<Progress> progress;
+    if (!flags_.quiet) progress.emplace(started, limits);
+    TAKT_TRY(client.Watch(job.id(), [&](const v1::Event& event) {
+      Record(event, history);
+      if (progress) progress->Show(event);
+    }));
+    progress.reset();
     TAKT_TRY_ASSIGN(const v1::Result result, client.GetResult(job.id()));
     daemon->Stop();
 
-    absl::StatusOr<ExitCode> outcome = DeliverResult(file_.model, result, flags_.output);
+    absl::StatusOr<ExitCode> outcome =
+        DeliverResult(file_.model, result, history, flags_.output, reports_);
     if (!flags_.quiet && result.job().reproducible() && result.job().state() != v1::Job::FAILED) {
       std::cerr << "replay: " << flags_.ReplayCommand(result.job()) << '\n';
     }
@@ -118,6 +124,7 @@ class Solve {
 
  private:
   SolveFlags flags_;
+  ReportFlags reports_;
   std::optional<int> workers_;
   std::optional<Interrupts> interrupts_;
   ModelFile file_;

@@ -1,15 +1,15 @@
 #include "client/cli/text.h"
 
-#include <google/protobuf/util/json_util.h>
-
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <vector>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "common/message_json.h"
 #include "solver/model/describe.h"
 
 namespace takt {
@@ -25,6 +25,10 @@ std::string Numbers(const Levels& values) {
 // Other users choose names, and must not be able to send a terminal commands.
 std::string Printable(std::string text) {
   std::replace_if(text.begin(), text.end(), absl::ascii_iscntrl, '?');
+  // U+0080 to U+009F are controls too.
+  for (size_t at = text.find('\xc2'); at != std::string::npos; at = text.find('\xc2', at + 1)) {
+    if (static_cast<unsigned char>(text[at + 1]) < 0xa0) text.replace(at, 2, "?");
+  }
   return text;
 }
 
@@ -128,12 +132,14 @@ std::string TabulateWorkers(const v1::ListWorkersResponse& list) {
 }
 
 std::string JsonLine(const google::protobuf::Message& message) {
-  google::protobuf::util::JsonPrintOptions options;
-  options.always_print_primitive_fields = true;
-  options.preserve_proto_field_names = true;
-  std::string json;
-  if (!google::protobuf::util::MessageToJsonString(message, &json, options).ok()) json = "null";
-  return json + "\n";
+  return MessageJson(message) + "\n";
+}
+
+std::string JsonNumbers(const Levels& values) {
+  constexpr double kMax = std::numeric_limits<double>::max();
+  return absl::StrJoin(values, ", ", [&](std::string* out, double value) {
+    *out += FormatNumber(std::clamp(value, -kMax, kMax));
+  });
 }
 
 }  // namespace takt

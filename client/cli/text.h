@@ -14,6 +14,9 @@ using Levels = google::protobuf::RepeatedField<double>;
 // "  objective 61  bound 52  gap 14.75%", less what is not known. Commas part levels.
 std::string DescribeValues(const Levels& objective, const Levels& bound);
 
+// With commas between. JSON has no infinity, so the greatest number stands for it.
+std::string JsonNumbers(const Levels& values);
+
 // One line, without its end, that starts with `seconds`.
 std::string DescribeEvent(const v1::Event& event, double seconds);
 

@@ -2,9 +2,12 @@
 
 #include <httplib.h>
 
+#include "absl/strings/escaping.h"
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "common/endpoint.h"
 #include "common/status_macros.h"
+#include "daemon/server/dashboard.h"
 #include "daemon/server/hub.h"
 #include "daemon/server/metrics.h"
 
@@ -19,16 +22,50 @@ void Answer(Response& response, int status, const std::string& text) {
   response.set_content(text + "\n", "text/plain");
 }
 
-void Route(Hub& hub, const absl::Status& access, const Request& request, Response& response) {
+// The header as a gRPC client would send it.
+std::string BearerOf(const Request& request) {
+  std::string header = request.get_header_value("Authorization");
+  constexpr absl::string_view kBasic = "Basic ";
+  std::string pair;
+  if (!absl::StartsWithIgnoreCase(header, kBasic) ||
+      !absl::Base64Unescape(header.substr(kBasic.size()), &pair))
+    return header;
+  return "Bearer " + pair.substr(pair.find(':') + 1);
+}
+
+void Show(Dashboard& dashboard, const Request& request, Response& response) {
+  const absl::StatusOr<std::string> content = dashboard.Get(request.path, request.params);
+  if (!content.ok()) {
+    const int status = absl::IsNotFound(content.status())          ? 404
+                       : absl::IsInvalidArgument(content.status()) ? 400
+                                                                   : 500;
+    return Answer(response, status, std::string(content.status().message()));
+  }
+  response.status = 200;
+  response.set_header("Cache-Control", "no-store");
+  // With a charset, the library does not spend seconds on compressing a large picture.
+  response.set_content(*content, request.path == "/" ? "text/html; charset=utf-8"
+                                                     : "application/json; charset=utf-8");
+}
+
+void Route(Hub& hub, Dashboard& dashboard, const absl::Status& access, const Request& request,
+           Response& response) {
+  response.set_header("X-Content-Type-Options", "nosniff");
+  const bool shown = Dashboard::Serves(request.path);
   const bool probe = request.path == "/healthz" || request.path == "/readyz";
   if (!probe && !access.ok()) {
     const bool denied = absl::IsPermissionDenied(access);
-    if (!denied) response.set_header("WWW-Authenticate", "Bearer");
+    if (!denied)
+      response.set_header(
+          "WWW-Authenticate",
+          shown ? "Basic realm=\"Takt: any name, and a client token as the password\"" : "Bearer");
     Answer(response, denied ? 403 : 401, std::string(access.message()));
-  } else if (!probe && request.path != "/metrics") {
-    Answer(response, 404, "the routes are /healthz, /readyz and /metrics");
+  } else if (!probe && !shown && request.path != "/metrics") {
+    Answer(response, 404, "the routes are /, /healthz, /readyz and /metrics");
   } else if (request.method != "GET" && request.method != "HEAD") {
     Answer(response, 405, "use GET");
+  } else if (shown) {
+    Show(dashboard, request, response);
   } else if (!probe) {
     response.status = 200;
     response.set_content(RenderMetrics(hub), "text/plain; version=0.0.4");
@@ -53,14 +90,15 @@ absl::StatusOr<std::unique_ptr<HttpServer>> HttpServer::Start(Hub& hub, const st
   if (!server.is_valid()) return absl::InvalidArgumentError("cannot use the certificate and key");
   // Under mutual TLS alone no token can stand in for the certificate.
   const bool closed = !security.client_ca_file.empty() && !security.tokens();
-  server.set_pre_routing_handler(
-      [&hub, policy, closed](const Request& request, Response& response) {
-        Route(hub,
-              closed ? absl::PermissionDeniedError("with mutual TLS, /metrics needs token files")
-                     : policy.Check(Role::kClient, request.get_header_value("Authorization")),
-              request, response);
-        return httplib::Server::HandlerResponse::Handled;
-      });
+  server.set_pre_routing_handler([&hub, dashboard = std::make_shared<Dashboard>(hub), policy,
+                                  closed](const Request& request, Response& response) {
+    Route(hub, *dashboard,
+          closed ? absl::PermissionDeniedError(
+                       "with mutual TLS, /metrics and the dashboard need token files")
+                 : policy.Check(Role::kClient, BearerOf(request)),
+          request, response);
+    return httplib::Server::HandlerResponse::Handled;
+  });
   server.set_keep_alive_max_count(1).set_keep_alive_timeout(1).set_read_timeout(2);
   server.set_socket_options([](socket_t socket) {
     const int on = 1;

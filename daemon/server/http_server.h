@@ -1,5 +1,6 @@
-// The HTTP routes: /healthz and /readyz for anybody, and /metrics for holders of a client's token.
-// They use TLS if gRPC does, but ask for no certificate, as probes have none.
+// The HTTP routes: /healthz and /readyz for anybody, and /metrics and the dashboard for holders of
+// a client's token. A browser gives that as the password of basic authentication. They use TLS if
+// gRPC does, but ask for no certificate, as probes have none.
 
 #ifndef TAKT_DAEMON_SERVER_HTTP_SERVER_H_
 #define TAKT_DAEMON_SERVER_HTTP_SERVER_H_

@@ -75,7 +75,9 @@ def test_every_call_and_route_but_the_probes_needs_the_right_token(processes, se
     assert status_of(channel, "/grpc.health.v1.Health/Check") == grpc.StatusCode.OK
 
     trust = ssl.create_default_context(cafile=secrets / "ca.pem") if tls else None
-    for route, allowed in (("/metrics", 200), ("/anything", 404)):
+    open_routes = [(route, 200) for route in ("/metrics", "/", "/api/overview")]
+    missing = [(route, 404) for route in ("/anything", "/api/job?id=x", "/api/picture?id=x")]
+    for route, allowed in open_routes + missing:
         tokens = (None, "wrong", "worker-1", "client-1")
         assert [daemon.get(route, t, trust)[0] for t in tokens] == [401, 401, 403, allowed]
     assert [daemon.get(probe, None, trust)[0] for probe in ("/healthz", "/readyz")] == [200, 200]

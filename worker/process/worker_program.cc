@@ -13,6 +13,7 @@
 #include "common/channel.h"
 #include "common/flags.h"
 #include "common/log.h"
+#include "common/machine.h"
 #include "common/process.h"
 #include "common/status_macros.h"
 #include "takt/v1/worker.grpc.pb.h"
@@ -30,8 +31,6 @@ std::string DefaultName() {
   gethostname(host.data(), host.size() - 1);
   return absl::StrCat(host.data(), "/", getpid());
 }
-
-int64_t DefaultMemoryLimit() { return sysconf(_SC_PHYS_PAGES) / 10 * 9 * sysconf(_SC_PAGESIZE); }
 
 class Worker {
  public:
@@ -141,6 +140,7 @@ int RunWorker(int argc, char** argv, Engine engine) {
   bool exit_if_refused = false;
   std::string log_level = "info";
   Flags flags("takt-worker", "Runs lanes for a Takt coordinator.");
+  flags.Examples("takt-worker --coordinator 127.0.0.1:7411 --threads 8");
   flags.Text("--coordinator", endpoint.address, "HOST:PORT", "The coordinator", "TAKT_SERVER");
   flags.Number("--threads", threads, 1, 4096, "Lanes to run at once");
   flags.Text("--name", name, "TEXT", "Shown in lists and logs");
@@ -174,7 +174,7 @@ int RunWorker(int argc, char** argv, Engine engine) {
   hello.set_threads(threads);
   hello.set_crashed_job(crash.job);
   hello.set_crash_cause(crash.cause);
-  Worker(endpoint, hello, std::move(engine), memory_limit.value_or(DefaultMemoryLimit()))
+  Worker(endpoint, hello, std::move(engine), memory_limit.value_or(AvailableMemory() / 10 * 9))
       .Run(exit_if_refused);
 }
 

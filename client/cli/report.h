@@ -1,0 +1,38 @@
+// What a result is written as besides the result file: a page, and a schedule in CSV.
+
+#ifndef TAKT_CLIENT_CLI_REPORT_H_
+#define TAKT_CLIENT_CLI_REPORT_H_
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "common/flags.h"
+#include "takt/v1/service.pb.h"
+
+namespace takt {
+
+// The events of a job that changed its objective or its bound.
+using History = std::vector<v1::Event>;
+
+// Keeps the event if it is one of those.
+void Record(const v1::Event& event, History& history);
+
+// The member "history" of a result file, with its comma. It has epochs and no seconds, so equal
+// runs give equal files.
+void AppendHistoryJson(const History& history, std::string& json);
+
+struct ReportFlags {
+  void Declare(Flags& flags);
+  // Fails now, rather than after a long search, if a file cannot be written.
+  absl::Status Check() const;
+  absl::Status Write(const v1::Model& model, const v1::Result& result,
+                     const History& history) const;
+
+  std::string page;
+  std::string csv;
+};
+
+}  // namespace takt
+
+#endif  // TAKT_CLIENT_CLI_REPORT_H_

@@ -1,0 +1,48 @@
+// The read-only routes of the live page. Jobs, events and workers are in protobuf's JSON.
+//
+//   /                       the page
+//   /api/overview           {jobs, workers}, with the newest few hundred jobs
+//   /api/job?id=&after=     {job, events}, with some of the events after that sequence number
+//   /api/picture?id=        the best solution, as view/picture.h defines it
+
+#ifndef TAKT_DAEMON_SERVER_DASHBOARD_H_
+#define TAKT_DAEMON_SERVER_DASHBOARD_H_
+
+#include <map>
+#include <memory>
+#include <mutex>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "takt/v1/model.pb.h"
+
+namespace takt {
+
+class Hub;
+
+class Dashboard {
+ public:
+  using Query = std::multimap<std::string, std::string>;
+
+  explicit Dashboard(Hub& hub) : hub_(hub) {}
+
+  static bool Serves(const std::string& path);
+  // HTML for "/", and otherwise JSON. Any threads may call it.
+  absl::StatusOr<std::string> Get(const std::string& path, const Query& query);
+
+ private:
+  absl::StatusOr<std::string> Overview();
+  absl::StatusOr<std::string> Progress(const std::string& id, const std::string& after);
+  absl::StatusOr<std::string> Picture(const std::string& id);
+
+  Hub& hub_;
+  // One picture is made at a time, and the last is kept.
+  std::mutex mutex_;
+  std::string pictured_job_;
+  int64_t pictured_solution_ = 0;
+  std::string picture_;
+};
+
+}  // namespace takt
+
+#endif  // TAKT_DAEMON_SERVER_DASHBOARD_H_

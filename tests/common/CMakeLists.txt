@@ -1,0 +1,1 @@
+takt_test(common_test DEPS takt_common)
