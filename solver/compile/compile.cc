@@ -24,6 +24,7 @@ std::unique_ptr<Instance> Compile(const Problem& problem, const CompileOptions& 
   EncodeIntervalConstraints(encoder);
   EncodeCumuls(encoder);
   EncodeStates(encoder);
+  encoder.values.Finish();
   if (!IsRegular(problem)) {
     for (const Task& task : instance->intervals) encoder.BranchOn(task);
   }

@@ -126,6 +126,30 @@ void Encoder::Equate(Term first, Term second, Lit guard) {
   Precede(second, first, {}, guard);
 }
 
+bool Encoder::AddAsLogic(const LinearSum& sum, Wide min, Wide max, Lit enforcement) {
+  Value least = INT64_MAX;
+  Value most = 0;
+  std::vector<Lit> highs;
+  for (const auto& [var, coefficient] : sum.terms) {
+    if (domains.Min(var) + 1 != domains.Max(var)) return false;
+    least = std::min(least, coefficient);
+    most = std::max(most, coefficient);
+    highs.push_back({var, domains.Max(var)});
+  }
+  if (max <= least) {
+    for (Lit& lit : highs) lit = ~lit;
+    highs.push_back(~enforcement);
+    engine.AddClause(highs);
+  } else if (min + least > 0) {
+    for (const Lit lit : highs) engine.AddClause({~enforcement, ~lit});
+  } else if (enforcement == kTrue && min + most <= 0 && min + 2 * Wide{least} > 0) {
+    AddAtMostOne(highs);
+  } else {
+    return false;
+  }
+  return true;
+}
+
 void Encoder::AddAtMostZero(LinearSum sum, Lit enforcement) {
   if (domains.IsFalse(enforcement)) return;
   Normalize(sum, domains);
@@ -140,6 +164,7 @@ void Encoder::AddAtMostZero(LinearSum sum, Lit enforcement) {
   const std::vector<Weighted>& terms = sum.terms;
   const bool scoped = std::ranges::any_of(
       terms, [&](const Weighted& term) { return domains.Presence(term.var) != kTrue; });
+  if (!scoped && AddAsLogic(sum, min, max, enforcement)) return;
   if (terms.size() == 1) {
     const Value bound = FloorDivide(-sum.constant, terms[0].coefficient);
     engine.AddClause({~enforcement, Term{terms[0].var}.AtMost(bound)});
@@ -173,24 +198,18 @@ Lit Encoder::And(Lit first, Lit second) {
   return both;
 }
 
-Lit Encoder::Equals(Term term, Value value) {
-  if (value < domains.Min(term) || value > domains.Max(term)) return kFalse;
-  if (domains.IsFixed(term.var)) return kTrue;
-  if (term.var.negated()) return Equals(-term, -value);
-  const Term var = {term.var};
-  value -= term.offset;
-  if (domains.Min(var) + 1 == domains.Max(var) && domains.Min(var) == 0) {
-    return value == 1 ? var.AtLeast(1) : var.AtMost(0);
+Lit Encoder::Or(std::span<const Lit> lits) {
+  std::vector<Lit> clause;
+  for (const Lit lit : lits) {
+    if (domains.IsTrue(lit)) return kTrue;
+    if (!domains.IsFalse(lit)) clause.push_back(lit);
   }
-  const auto [known, is_new] = equalities_.try_emplace({var.var.index, value});
-  if (is_new) {
-    const Lit equal = known->second = domains.NewBool();
-    engine.AddClause({~equal, var.AtLeast(value)});
-    engine.AddClause({~equal, var.AtMost(value)});
-    engine.AddClause({equal, var.AtMost(value - 1), var.AtLeast(value + 1)});
-    instance.equalities.push_back({equal, var.var, value});
-  }
-  return known->second;
+  if (clause.size() < 2) return clause.empty() ? kFalse : clause[0];
+  const Lit any = domains.NewBool();
+  for (const Lit lit : clause) engine.AddClause({~lit, any});
+  clause.push_back(~any);
+  engine.AddClause(clause);
+  return any;
 }
 
 }  // namespace takt

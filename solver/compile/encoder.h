@@ -9,9 +9,9 @@
 #include <utility>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
 #include "solver/base/flat_lists.h"
 #include "solver/compile/compile.h"
+#include "solver/compile/value_literals.h"
 #include "solver/propagators/choice.h"
 #include "solver/propagators/linear.h"
 
@@ -41,7 +41,8 @@ class Encoder {
         instance(built),
         engine(built.engine),
         domains(built.engine.domains()),
-        nodes(built.nodes) {}
+        nodes(built.nodes),
+        values(built) {}
 
   bool IsFree(int interval) const {
     return restriction == nullptr || restriction->free_intervals[interval] != 0;
@@ -71,8 +72,10 @@ class Encoder {
   void AddChoice(Term result, std::vector<Option> choices);
 
   Lit And(Lit first, Lit second);
+  // Of literals on Booleans.
+  Lit Or(std::span<const Lit> lits);
   // `term` is not optional.
-  Lit Equals(Term term, Value value);
+  Lit Equals(Term term, Value value) { return values.Equals(term, value); }
 
   const Problem& problem;
   const CompileOptions& options;
@@ -81,14 +84,16 @@ class Encoder {
   Engine& engine;
   Domains& domains;
   std::vector<Term>& nodes;
+  ValueLiterals values;
 
  private:
   bool Implies(Lit condition, Lit consequence);
+  // Adds a normalised sum with these extremes as a clause or an at-most-one, if it is one.
+  bool AddAsLogic(const LinearSum& sum, Wide min, Wide max, Lit enforcement);
 
   FlatLists<Lit> consequences_;  // By the view of a presence literal.
   int implying_views_ = 0;
   std::vector<Lit> reached_;
-  absl::flat_hash_map<std::pair<int32_t, Value>, Lit> equalities_;  // Only ever looked up.
 };
 
 }  // namespace takt

@@ -4,6 +4,8 @@
 #include <optional>
 #include <utility>
 
+#include "solver/compile/globals.h"
+#include "solver/problem/globals.h"
 #include "solver/problem/image.h"
 #include "solver/propagators/float_sum.h"
 #include "solver/propagators/function.h"
@@ -13,6 +15,11 @@ namespace {
 
 using Op = Node::Op;
 
+// Two terms that are compared, or an element and its result, are tied value by value if they have
+// at most this many values, until that has taken this many clauses in all.
+constexpr Value kMostTiedValues = 128;
+constexpr int64_t kMostTies = 1 << 20;
+
 class ExpressionEncoder {
  public:
   ExpressionEncoder(Encoder& encoder, const std::vector<Successors>& successors)
@@ -21,15 +28,19 @@ class ExpressionEncoder {
         domains_(encoder.domains),
         successors_(successors),
         truths_(problem_.nodes.size()),
-        cases_(problem_.nodes.size()) {}
+        cases_(problem_.nodes.size()),
+        by_values_(problem_.nodes.size(), 0) {}
 
   void Run() {
     FindTruths();
+    FindUsesOfValues();
     encoder_.nodes.reserve(problem_.nodes.size());
     for (index_ = 0; index_ < std::ssize(problem_.nodes); ++index_) {
       const Node& node = problem_.nodes[index_];
       const bool known = node.total && node.range.IsPoint();
       encoder_.nodes.push_back(known ? NewResult(node) : Encode(node));
+      // What is known early simplifies what follows.
+      if (truths_[index_] == true) encoder_.engine.AddFact(LitOf(index_));
     }
     for (const int node : problem_.required) encoder_.engine.AddFact(LitOf(node));
     for (const int node : problem_.objective) encoder_.instance.objective.push_back(TermOf(node));
@@ -64,6 +75,34 @@ class ExpressionEncoder {
       }
     }
   }
+  // Marks the nodes whose single values matter to something above them, and not only their bounds.
+  void FindUsesOfValues() {
+    for (int index = static_cast<int>(problem_.nodes.size()) - 1; index >= 0; --index) {
+      const Node& node = problem_.nodes[index];
+      const size_t count = node.arguments.size();
+      const bool passes = node.op == Op::kElement || (node.op == Op::kLinear && count == 1);
+      if ((node.IsGlobal() && node.op != Op::kRectangles) ||
+          (node.op == Op::kIsZero && count <= 2) || (passes && by_values_[index] != 0)) {
+        for (const int argument : node.arguments) by_values_[argument] = 1;
+      }
+      if (node.op == Op::kElement) by_values_[node.arguments[0]] = 1;
+    }
+  }
+
+  // Whether so many clauses on each value of the range can be afforded. If so, they are counted.
+  bool CanTie(Range range, int64_t clauses) {
+    if (range.empty() || range.max >= range.min + kMostTiedValues) return false;
+    clauses *= range.max - range.min + 1;
+    if (ties_ + clauses > kMostTies) return false;
+    ties_ += clauses;
+    return true;
+  }
+
+  bool AreFixed(const std::vector<int>& nodes) const {
+    return std::ranges::all_of(nodes,
+                               [this](int node) { return domains_.IsFixed(TermOf(node).var); });
+  }
+
   Lit NewTruth() {
     const std::optional<bool> truth = truths_[index_];
     return !truth ? domains_.NewBool() : *truth ? kTrue : kFalse;
@@ -101,8 +140,45 @@ class ExpressionEncoder {
       case Op::kFloatNegate:
         return -TermOf(node.arguments[0]);
       default:
-        return EncodeFunction(node);
+        return node.IsGlobal() ? EncodeGlobal(node) : EncodeFunction(node);
     }
+  }
+
+  Term EncodeGlobal(const Node& node) {
+    if (encoder_.engine.refuted()) return NewResult(node);
+    items_.clear();
+    for (const int argument : node.arguments) items_.push_back(TermOf(argument));
+    encoder_.engine.work().Add(5 * std::ssize(items_));
+    const std::span<const Term> items = items_;
+    if (node.op == Op::kCount) return EncodeCount(encoder_, node, items);
+    if (node.op == Op::kCountDistinct) return EncodeCountDistinct(encoder_, node, items);
+    const Lit holds = NewTruth();
+    switch (node.op) {
+      case Op::kInSet:
+        EncodeInSet(encoder_, node, items[0], holds);
+        break;
+      case Op::kInTable:
+        EncodeInTable(encoder_, node, items, holds);
+        break;
+      case Op::kAllDifferent:
+        EncodeAllDifferent(encoder_, node, items);
+        break;
+      case Op::kRegular:
+        EncodeRegular(encoder_, node, items);
+        break;
+      case Op::kInverse:
+        EncodeInverse(encoder_, items.first(node.constant), items.subspan(node.constant));
+        break;
+      case Op::kCircuit:
+        EncodeCircuit(encoder_, items, node.constant == 1);
+        break;
+      case Op::kBinPacking:
+        EncodeBinPacking(encoder_, node, items);
+        break;
+      default:
+        EncodeRectangles(encoder_, items, node.constant == 1);
+    }
+    return AsTerm(holds);
   }
 
   // The value of the one option that is chosen. Some other constraint sees that there is one.
@@ -206,18 +282,63 @@ class ExpressionEncoder {
     if (options.empty()) {
       const Range left = items.Intersection({domains_.Min(index), domains_.Max(index)});
       for (Value item = left.min; item <= left.max; ++item) {
-        options.push_back({encoder_.Equals(index, item), TermOf(node.arguments[item + 1])});
+        const Lit chosen = encoder_.Equals(index, item);
+        if (chosen != kFalse) options.push_back({chosen, TermOf(node.arguments[item + 1])});
       }
     }
-    return Select(node, std::move(options));
+    const Term result = Select(node, options);
+    const bool exact = node.polarity == Node::kExact && !node.is_float;
+    if (exact && by_values_[index_] != 0 && options.size() > 1 && !node.IsBoolean())
+      TieValues(result, options);
+    return result;
+  }
+
+  // The result has a value only if an option that can have it is chosen, and the two agree.
+  void TieValues(Term result, const std::vector<Option>& options) {
+    ValueLiterals& values = encoder_.values;
+    std::vector<std::pair<Value, int>> takers;
+    for (int k = 0; k < std::ssize(options); ++k) {
+      const Range range = values.RangeOf(options[k].value);
+      if (!range.IsPoint() && !CanTie(range, 2 * std::ssize(options))) return;
+      for (const Value value : values.ValuesOf(options[k].value)) takers.emplace_back(value, k);
+    }
+    std::ranges::sort(takers);
+    std::vector<Value> possible;
+    std::vector<Lit> some;
+    for (size_t i = 0; i < takers.size(); ++i) {
+      const Value value = takers[i].first;
+      const auto [chosen, item] = options[takers[i].second];
+      const Lit equal = values.Equals(result, value);
+      encoder_.engine.AddClause({~chosen, ~values.Equals(item, value), equal});
+      encoder_.engine.AddClause({~chosen, values.Equals(item, value), ~equal});
+      some.push_back(chosen);
+      if (i + 1 < takers.size() && takers[i + 1].first == value) continue;
+      possible.push_back(value);
+      some.push_back(~equal);
+      if (some.size() <= options.size()) encoder_.engine.AddClause(some);
+      some.clear();
+    }
+    values.KeepOnly(result, possible);
   }
 
   LinearSum SumOf(const Node& node) const {
     LinearSum sum = {{}, node.constant};
     for (size_t i = 0; i < node.arguments.size(); ++i) {
-      sum.Add(TermOf(node.arguments[i]), node.coefficients[i]);
+      const Term term = TermOf(node.arguments[i]);
+      sum.Add(domains_.IsFixed(term.var) ? Term::Constant(domains_.Min(term)) : term,
+              node.coefficients[i]);
     }
     return sum;
+  }
+
+  std::pair<Wide, Wide> ExtremesOf(const LinearSum& sum) const {
+    Wide min = sum.constant;
+    Wide max = sum.constant;
+    for (const auto& [var, coefficient] : sum.terms) {
+      min += Wide{coefficient} * (coefficient > 0 ? domains_.Min(var) : domains_.Max(var));
+      max += Wide{coefficient} * (coefficient > 0 ? domains_.Max(var) : domains_.Min(var));
+    }
+    return {min, max};
   }
 
   // The sum as a term, if it is one.
@@ -238,7 +359,11 @@ class ExpressionEncoder {
       encoder_.Restrict(*view, node.range);
       return *view;
     }
-    const Term result = NewResult(node);
+    const auto [min, max] = ExtremesOf(sum);
+    const auto within = [&](Wide value) {
+      return static_cast<Value>(std::clamp<Wide>(value, node.range.min, node.range.max));
+    };
+    const Term result = encoder_.NewTerm({within(min), within(max)});
     sum.Add(result, -1);
     if (NeedsFloor(node)) encoder_.AddAtMostZero(sum);
     if (NeedsCeiling(node)) encoder_.AddAtMostZero(-sum);
@@ -247,21 +372,74 @@ class ExpressionEncoder {
 
   Lit EncodeAtMostZero(const Node& node) {
     const LinearSum sum = SumOf(node);
+    const auto [min, max] = ExtremesOf(sum);
+    if (max <= 0 || min > 0) return max <= 0 ? kTrue : kFalse;
+    if (sum.terms.size() == 1 && IsBoolean(sum.terms[0].var)) {
+      const VarId var = sum.terms[0].coefficient > 0 ? -sum.terms[0].var : sum.terms[0].var;
+      return {var, domains_.Max(var)};
+    }
     const Lit holds = NewTruth();
     if (NeedsCeiling(node)) encoder_.AddAtMostZero(sum, holds);
     if (NeedsFloor(node)) encoder_.AddAtMostZero(-sum + 1, ~holds);
     return holds;
   }
 
+  bool IsBoolean(VarId var) const {
+    const VarId positive = VarId::OfVariable(var.variable());
+    return domains_.Min(positive) == 0 && domains_.Max(positive) == 1;
+  }
+
+  // Ties `holds` to first == second value by value, which leaves only their bounds to the caller.
+  void TieValues(const Node& node, Term first, Term second, Lit holds) {
+    ValueLiterals& values = encoder_.values;
+    const bool equal = NeedsCeiling(node) && holds != kFalse;
+    for (const Value value : values.ValuesOf(first, values.RangeOf(second))) {
+      if (holds == kTrue) {
+        values.Identify(second, value, values.Equals(first, value));
+        continue;
+      }
+      if (!equal && !values.CanBe(second, value)) continue;
+      const Lit a = values.Equals(first, value);
+      const Lit b = values.Equals(second, value);
+      if (NeedsFloor(node)) encoder_.engine.AddClause({holds, ~a, ~b});
+      if (!equal) continue;
+      encoder_.engine.AddClause({~holds, ~a, b});
+      encoder_.engine.AddClause({~holds, a, ~b});
+    }
+  }
+
   Lit EncodeIsZero(const Node& node) {
     const LinearSum sum = SumOf(node);
-    if (const std::optional<Term> view = AsView(sum)) return encoder_.Equals(*view, 0);
+    const auto [min, max] = ExtremesOf(sum);
+    if (min > 0 || max < 0) return kFalse;
+    if (sum.terms.empty()) return kTrue;
+    const Value unit = sum.terms[0].coefficient;
+    const bool even = sum.terms.size() <= 2 && unit != 0 &&
+                      std::abs(sum.terms.back().coefficient) == std::abs(unit);
+    if (even && sum.constant % unit != 0) return kFalse;
+    const Value offset = even ? static_cast<Value>(sum.constant / unit) : 0;
+    if (even && sum.terms.size() == 1) {
+      if (truths_[index_] != false) return encoder_.Equals({sum.terms[0].var}, -offset);
+      encoder_.values.Exclude({sum.terms[0].var}, {-offset, -offset});
+      return kFalse;
+    }
+    const bool on_integers =
+        std::ranges::none_of(node.arguments, [this](int a) { return problem_.nodes[a].is_float; });
     const Lit holds = NewTruth();
-    if (NeedsCeiling(node)) {
+    const Term first = {sum.terms[0].var, offset};
+    const Term second = {sum.terms.back().coefficient == unit ? -sum.terms.back().var
+                                                              : sum.terms.back().var};
+    const bool tied =
+        even && on_integers &&
+        CanTie(encoder_.values.RangeOf(first).Intersection(encoder_.values.RangeOf(second)),
+               holds == kFalse ? 1 : 3);
+    if (tied) TieValues(node, first, second, holds);
+    if (NeedsCeiling(node) &&
+        !(tied && IsBoolean(first.var) && IsBoolean(second.var) && min == -max)) {
       encoder_.AddAtMostZero(sum, holds);
       encoder_.AddAtMostZero(-sum, holds);
     }
-    if (NeedsFloor(node) && holds != kTrue) {
+    if (NeedsFloor(node) && holds != kTrue && !tied) {
       const Lit below = domains_.NewBool();
       const Lit above = holds == kFalse ? ~below : domains_.NewBool();
       encoder_.engine.AddClause({holds, below, above});
@@ -272,19 +450,31 @@ class ExpressionEncoder {
   }
 
   Lit EncodeOr(const Node& node) {
-    const Lit holds = NewTruth();
-    std::vector<Lit> some = {~holds};
+    lits_.clear();
     for (const int argument : node.arguments) {
-      some.push_back(LitOf(argument));
-      if (NeedsFloor(node)) encoder_.engine.AddClause({~LitOf(argument), holds});
+      if (domains_.IsTrue(LitOf(argument))) return kTrue;
+      if (!domains_.IsFalse(LitOf(argument))) lits_.push_back(LitOf(argument));
     }
-    if (NeedsCeiling(node)) encoder_.engine.AddClause(some);
+    if (lits_.size() < 2) return lits_.empty() ? kFalse : lits_[0];
+    const Lit holds = NewTruth();
+    if (NeedsFloor(node)) {
+      for (const Lit lit : lits_) encoder_.engine.AddClause({~lit, holds});
+    }
+    lits_.push_back(~holds);
+    if (NeedsCeiling(node)) encoder_.engine.AddClause(lits_);
     return holds;
   }
 
   Term EncodeExtremum(const Node& node) {
-    const Term result = NewResult(node);
     const bool is_min = node.op == Op::kMin;
+    Range range = encoder_.values.RangeOf(TermOf(node.arguments[0]));
+    for (const int argument : node.arguments) {
+      const Range other = encoder_.values.RangeOf(TermOf(argument));
+      range = is_min ? Range{std::min(range.min, other.min), std::min(range.max, other.max)}
+                     : Range{std::max(range.min, other.min), std::max(range.max, other.max)};
+    }
+    const Term result = NewValue(range, node.is_float);
+    if (range.IsPoint()) return result;
     const Term least = is_min ? result : -result;
     std::vector<Option> options;
     for (const int argument : node.arguments) {
@@ -310,6 +500,13 @@ class ExpressionEncoder {
   }
 
   Term EncodeFunction(const Node& node) {
+    if (AreFixed(node.arguments)) {
+      const Range value =
+          Image(problem_, node, encoder_.values.RangeOf(TermOf(node.arguments.front())),
+                encoder_.values.RangeOf(TermOf(node.arguments.back())))
+              .Intersection(node.range);
+      if (value.IsPoint()) return NewValue(value, node.is_float);
+    }
     const Term result = NewResult(node);
     const auto image = [&problem = problem_, &node](Range first, Range second) {
       return Image(problem, node, first, second);
@@ -327,6 +524,10 @@ class ExpressionEncoder {
   std::vector<std::optional<bool>> truths_;
   // The constants that a node chooses among. As an index, it then needs no literals of its own.
   std::vector<std::vector<Option>> cases_;
+  std::vector<uint8_t> by_values_;
+  int64_t ties_ = 0;
+  std::vector<Term> items_;
+  std::vector<Lit> lits_;
   int index_ = 0;
 };
 

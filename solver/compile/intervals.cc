@@ -18,8 +18,8 @@ void EncodeIntegers(Encoder& encoder) {
     const bool free = restriction == nullptr || restriction->free_integers[i] != 0;
     const Term term =
         free ? encoder.NewTerm(integer.range) : Term::Constant(restriction->base->integers[i]);
-    if (free && !integer.holes.empty()) {
-      encoder.engine.Add<AvoidRanges>(Task{term, term + 1, kOne}, integer.holes);
+    for (size_t k = 0; free && k < integer.holes.size(); ++k) {
+      encoder.values.Exclude(term, integer.holes[k]);
     }
     encoder.instance.integers.push_back(term);
     encoder.instance.branching.push_back(term.var);

@@ -10,21 +10,31 @@ namespace {
 // Learned clauses of this glue or less outrank all others.
 constexpr int kCoreGlue = 4;
 constexpr int kMostBuckets = 256;
+constexpr int kMostBucketsByUse = 1024;
 constexpr int kBucketsInAll = 1 << 17;
 
 }  // namespace
 
 void Clauses::Rewatch(const Domains& domains, int buckets_per_variable) {
   buckets_ = {};
-  for (int index = 0; index < 2 * domains.variables(); ++index) {
-    buckets_.Append(domains, VarId{index}, buckets_per_variable);
+  std::vector<int> uses(2 * static_cast<size_t>(domains.variables()), 0);
+  for (const Info& info : infos_) {
+    if (info.glue != kPermanent) continue;
+    for (int i = 0; i < info.size; ++i) ++uses[(-arena_[info.begin + i].var).index];
+  }
+  for (int index = 0; index < std::ssize(uses); ++index) {
+    buckets_.Append(domains, VarId{index},
+                    std::max(buckets_per_variable, std::min(uses[index] / 2, kMostBucketsByUse)));
   }
   for (auto& list : watches_) list.clear();
   watches_.resize(buckets_.size());
-  for (const Info& info : infos_) {
-    WatchLit(arena_[info.begin], arena_[info.begin + 1], info.begin);
-    WatchLit(arena_[info.begin + 1], arena_[info.begin], info.begin);
-  }
+  for (const Info& info : infos_) WatchClause(info);
+}
+
+void Clauses::WatchClause(const Info& info) {
+  const bool binary = info.size == 2 && info.glue == kPermanent;
+  WatchLit(arena_[info.begin], arena_[info.begin + 1], binary ? ~info.begin : info.begin);
+  WatchLit(arena_[info.begin + 1], arena_[info.begin], binary ? ~(info.begin + 1) : info.begin);
 }
 
 void Clauses::WatchLit(Lit lit, Lit blocker, int32_t clause) {
@@ -40,10 +50,7 @@ Reason Clauses::Add(std::span<const Lit> lits, int glue) {
   arena_.insert(arena_.end(), lits.begin(), lits.end());
   infos_.push_back({begin, size, glue, ++clock_});
   deletable_ += glue != kPermanent ? 1 : 0;
-  if (!watches_.empty()) {
-    WatchLit(lits[0], lits[1], begin);
-    WatchLit(lits[1], lits[0], begin);
-  }
+  if (!watches_.empty()) WatchClause(infos_.back());
   return {Reason::kClause, begin};
 }
 
@@ -68,6 +75,13 @@ bool Clauses::Visit(std::vector<Watch>& watches, const Event& event, Domains& do
     if (watch.threshold > event.value || watch.threshold <= event.old_value ||
         domains.Min(watch.blocker_var) >= watch.blocker_value) {
       *kept++ = watch;
+      continue;
+    }
+    if (watch.clause < 0) {
+      *kept++ = watch;
+      ticks += 8;
+      consistent = SetStrictly(domains, {watch.blocker_var, watch.blocker_value},
+                               {Reason::kClause, watch.clause});
       continue;
     }
     Lit* const lits = &arena_[watch.clause];
@@ -100,6 +114,7 @@ bool Clauses::Visit(std::vector<Watch>& watches, const Event& event, Domains& do
 }
 
 void Clauses::Explain(int32_t clause, std::vector<Lit>& out) {
+  if (clause < 0) return out.push_back(~arena_[~clause]);
   infos_[arena_[clause - 1].var.index].last_use = ++clock_;
   for (int i = 1; i < SizeOf(clause); ++i) out.push_back(~arena_[clause + i]);
 }

@@ -30,7 +30,8 @@ class Clauses {
   static constexpr int kPermanent = 0;
 
   // Files the watches of all clauses by the present root bounds. Until the first call, clauses
-  // are stored and not watched. More buckets make fewer idle visits and a larger table.
+  // are stored and not watched. More buckets make fewer idle visits and a larger table. A view
+  // that many permanent clauses name gets more than is asked for.
   void Rewatch(const Domains& domains, int buckets_per_variable);
 
   // Stores two or more literals on different views, watching the first two.
@@ -61,7 +62,9 @@ class Clauses {
     int32_t glue;
     int64_t last_use;
   };
-  // Wakes `clause` when the bound reaches `threshold`, unless the blocker is true.
+  // Wakes `clause` when the bound reaches `threshold`, unless the blocker is true. A permanent
+  // clause of two literals needs no visit: its `clause` is the complement of the position of the
+  // watched literal, and the blocker is the other.
   struct Watch {
     Value threshold;
     Value blocker_value;
@@ -73,6 +76,7 @@ class Clauses {
   // variable and its size as the value, which saves a cache miss on each visit.
   int SizeOf(int32_t clause) const { return static_cast<int>(arena_[clause - 1].value); }
   void WatchLit(Lit lit, Lit blocker, int32_t clause);
+  void WatchClause(const Info& info);
   bool Visit(std::vector<Watch>& watches, const Event& event, Domains& domains, Work& work);
   // The learned clauses, the most useful first.
   std::vector<int> Ranked() const;

@@ -13,11 +13,15 @@ constexpr int32_t kViolated = -1;
 
 Linear::Linear(std::vector<Weighted> terms, Wide bound, Lit enforcement, const Domains& domains)
     : terms_(std::move(terms)), bound_(bound), enforcement_(enforcement) {
+  Wide magnitude = bound < 0 ? -bound : bound;
   for (const Weighted& term : terms_) {
     const bool scoped = domains.Presence(term.var) == enforcement;
     scoped_.push_back(scoped ? 1 : 0);
     any_scoped_ = any_scoped_ || scoped;
+    magnitude += Wide{term.coefficient} *
+                 (Wide{std::max(-domains.Min(term.var), domains.Max(term.var))} + 1);
   }
+  narrow_ = magnitude < INT64_MAX / 4;
 }
 
 void Linear::Subscribe(Subscriptions& subscriptions) const {
@@ -27,13 +31,18 @@ void Linear::Subscribe(Subscriptions& subscriptions) const {
 
 bool Linear::Propagate(Domains& domains, Work& work) {
   if (domains.IsFalse(enforcement_)) return true;
-  work.Add(3 * std::ssize(terms_));
-  Wide slack = bound_;
-  Wide widest = 0;
+  return narrow_ ? PropagateIn<Value>(domains, work) : PropagateIn<Wide>(domains, work);
+}
+
+template <typename Number>
+bool Linear::PropagateIn(Domains& domains, Work& work) {
+  work.Add(2 * std::ssize(terms_));
+  auto slack = static_cast<Number>(bound_);
+  Number widest = 0;
   for (const auto& [var, coefficient] : terms_) {
     const Value min = domains.Min(var);
-    slack -= Wide{coefficient} * min;
-    widest = std::max(widest, Wide{coefficient} * (domains.Max(var) - min));
+    slack -= Number{coefficient} * min;
+    widest = std::max(widest, Number{coefficient} * (domains.Max(var) - min));
   }
   if (slack < 0) return domains.Set(~enforcement_, Because(kViolated));
   const bool enforced = domains.IsTrue(enforcement_);
@@ -42,7 +51,7 @@ bool Linear::Propagate(Domains& domains, Work& work) {
   for (int i = 0; i < std::ssize(terms_); ++i) {
     const auto [var, coefficient] = terms_[i];
     const Value min = domains.Min(var);
-    if (Wide{coefficient} * (domains.Max(var) - min) <= slack) continue;
+    if (Number{coefficient} * (domains.Max(var) - min) <= slack) continue;
     if (!enforced && scoped_[i] == 0) continue;
     const Value max = min + static_cast<Value>(coefficient == 1 ? slack : slack / coefficient);
     if (!domains.Set(Term{var}.AtMost(max), Because(i))) return false;

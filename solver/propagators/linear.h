@@ -2,7 +2,7 @@
 //
 // Rule: a term may exceed its least value by no more than the slack of the least sum.
 // Explanation: the lower bounds of the other terms, dropped or weakened as far as the slack of
-// the inference allows. Cost: O(n), in 128 bits.
+// the inference allows. Cost: O(n), in 128 bits only if 64 could overflow.
 
 #ifndef TAKT_SOLVER_PROPAGATORS_LINEAR_H_
 #define TAKT_SOLVER_PROPAGATORS_LINEAR_H_
@@ -25,15 +25,25 @@ class Linear : public Propagator {
   // Coefficients are positive, and variables differ. Each is present if `enforcement` holds.
   Linear(std::vector<Weighted> terms, Wide bound, Lit enforcement, const Domains& domains);
 
+  // A long sum waits until the short constraints have done their work.
+  Cost cost() const override {
+    return terms_.size() > kLongestCheap ? Cost::kSweep : Cost::kLinear;
+  }
   void Subscribe(Subscriptions& subscriptions) const override;
   bool Propagate(Domains& domains, Work& work) override;
   void Explain(Lit lit, int32_t payload, const Past& past, std::vector<Lit>& out) override;
 
  private:
+  static constexpr size_t kLongestCheap = 24;
+
+  template <typename Number>
+  bool PropagateIn(Domains& domains, Work& work);
+
   std::vector<Weighted> terms_;
   // The term is present only under the enforcement, so it can be bounded before that is known.
   std::vector<uint8_t> scoped_;
   bool any_scoped_ = false;
+  bool narrow_ = false;
   Wide bound_;
   Lit enforcement_;
 };
