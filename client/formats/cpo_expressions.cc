@@ -123,6 +123,32 @@ Value InRange(Reading& r, Arguments a) {
   return Expression(r.builder.Apply(E::AND, sides));
 }
 
+// (min, max)
+Value FloatVar(Reading& r, Arguments a) {
+  Value variable = Container(Kind::kFloatVar);
+  for (const Value& limit : a) {
+    if (!IsInfinite(limit)) r.Number(limit);
+    variable.contents->items.push_back(limit);
+  }
+  return variable;
+}
+
+// The first equality on a float variable defines it, so it must stand alone. That rule has the
+// `number` 1.
+Value Equal(Reading& r, Arguments a) {
+  const auto is_free = [](const Value& v) {
+    return v.kind == Kind::kFloatVar && v.contents->made < 0;
+  };
+  if (!is_free(a[0]) && !is_free(a[1])) return Plain<E::EQUAL>(r, a);
+  Contents& variable = *a[is_free(a[0]) ? 0 : 1].contents;
+  const ExprRef value = r.builder.Sum({r.Expr(a[is_free(a[0]) ? 1 : 0]), r.builder.Float(0)});
+  variable.made = value.index;
+  std::array<Value, 3> range = {Expression(value), variable.items[0], variable.items[1]};
+  r.builder.Require(r.Expr(InRange(r, range)));
+  if (!variable.name.empty()) r.builder.Kpi(std::string(variable.name), value);
+  return {Kind::kRule, r.first_rule, 1};
+}
+
 Value Square(Reading& r, Arguments a) {
   const ExprRef x = r.Expr(a[0]);
   return Expression(r.builder.Times(x, x));
@@ -232,7 +258,7 @@ constexpr std::array kFunctions = {
     Function{"div", 2, 2, Plain<E::INTEGER_DIVIDE>},
     Function{"%", 2, 2, Plain<E::MODULO>},
     Function{"^", 2, 2, Plain<E::POWER>},
-    Function{"==", 2, 2, Plain<E::EQUAL>},
+    Function{"==", 2, 2, Equal},
     Function{"!=", 2, 2, Plain<E::NOT_EQUAL>},
     Function{"<=", 2, 2, Compare<E::LESS_OR_EQUAL, 0>},
     Function{">=", 2, 2, Compare<E::LESS_OR_EQUAL, 1>},
@@ -246,6 +272,9 @@ constexpr std::array kFunctions = {
     Function{"or", 1, 2, Logical<E::OR>},
     Function{"true", 0, 0, [](Reading& r, Arguments) { return Truth(r, true); }},
     Function{"false", 0, 0, [](Reading& r, Arguments) { return Truth(r, false); }},
+    Function{"ifThen", 2, 2, Implies},
+    Function{"constant", 1, 1, [](Reading& r, Arguments a) { return r.Number(a[0]), a[0]; }},
+    Function{"floatVar", 2, 2, FloatVar},
     Function{"range", 3, 3, InRange},
     Function{"sum", 1, 1, Sum},
     Function{"min", 1, 2, Extreme<E::MIN>},

@@ -17,8 +17,8 @@ using Kind = Value::Kind;
 const Function* FindFunction(std::string_view name) {
   static const auto* const table = [] {
     auto* functions = new absl::flat_hash_map<std::string_view, const Function*>;
-    for (const auto list : {DeclarationFunctions(), ExpressionFunctions(), IntervalFunctions(),
-                            CumulFunctions(), SearchFunctions()}) {
+    for (const auto list : {DeclarationFunctions(), ExpressionFunctions(), GlobalFunctions(),
+                            IntervalFunctions(), CumulFunctions(), SearchFunctions()}) {
       for (const Function& function : list) functions->emplace(function.name, &function);
     }
     return functions;
@@ -133,7 +133,7 @@ class Parser {
         lexer_.Take();
         return Open(Type::kCall, token.place, function);
       }
-      if (token.text.ends_with("Array") && lexer_.Accept("[")) {
+      if ((token.text.ends_with("Array") || token.text == "tupleSet") && lexer_.Accept("[")) {
         const bool empty = Open(Type::kArray, token.place);
         if (empty && token.text.starts_with("cumul")) values_.back().integer = 1;
         return empty;

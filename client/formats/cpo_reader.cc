@@ -27,6 +27,9 @@ class Statements {
         lexer_.Expect(";");
       }
     }
+    for (const auto& [rule, place] : float_definitions_) {
+      if (rule->made < 0) lexer_.Fail(place, "it defines a float variable, so it must be stated");
+    }
     KeepCumulsNonNegative(reading_);
     reading_.file.model = std::move(reading_.builder).Build();
     return std::move(reading_.file);
@@ -80,7 +83,8 @@ class Statements {
       unless_named(model().mutable_sequences(value.index()));
     } else if (value.kind == Kind::kState) {
       unless_named(model().mutable_state_functions(value.index()));
-    } else if (value.kind == Kind::kCumul && value.contents->name.empty()) {
+    } else if ((value.kind == Kind::kCumul || value.kind == Kind::kFloatVar) &&
+               value.contents->name.empty()) {
       value.contents->name = name;
     } else if (value.kind == Kind::kChain) {
       value = Expression(reading_.Expr(value));
@@ -90,6 +94,7 @@ class Statements {
       value.contents = std::make_shared<Contents>();
       value.contents->rules.assign(constraints.begin() + value.index(), constraints.end());
       constraints.DeleteSubrange(value.index(), constraints.size() - value.index());
+      if (value.number == 1) float_definitions_.emplace_back(value.contents, reading_.place);
     }
   }
 
@@ -104,6 +109,7 @@ class Statements {
     const int first = model().constraints_size();
     if (value.kind == Kind::kRule) {
       if (!value.contents) return;
+      value.contents->made = first;
       for (const v1::Constraint& rule : value.contents->rules) *model().add_constraints() = rule;
     } else if (value.kind == Kind::kExpression || value.kind == Kind::kChain) {
       reading_.builder.Require(reading_.BooleanExpr(value));
@@ -124,7 +130,10 @@ class Statements {
     const Value value = lexer_.next().Is("=") ? ReadDefinition() : ParseExpression(reading_);
     if (!kpis_.insert(name).second)
       reading_.Fail("the KPI " + QuoteForMessage(name) + " is given twice");
-    reading_.builder.Kpi(name, reading_.Expr(value));
+    const ExprRef expression = reading_.Expr(value);
+    // A float variable is reported under its own name anyway.
+    if (value.kind != Kind::kFloatVar || value.contents->name != name)
+      reading_.builder.Kpi(name, expression);
   }
 
   void ReadSearchEntry() {
@@ -168,6 +177,7 @@ class Statements {
   Lexer& lexer_ = reading_.lexer;
   std::string_view file_;
   absl::flat_hash_set<std::string> kpis_;
+  std::vector<std::pair<std::shared_ptr<Contents>, Place>> float_definitions_;  // The named ones.
 };
 
 }  // namespace

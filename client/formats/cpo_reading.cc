@@ -50,6 +50,8 @@ const char* KindName(Kind kind) {
       return "an objective";
     case Kind::kPhase:
       return "a search phase";
+    case Kind::kFloatVar:
+      return "a float variable";
     case Kind::kSelector:
       break;
   }
@@ -131,6 +133,11 @@ ExprRef Reading::Expr(const Value& value) {
     case Kind::kChain:
       return builder.Apply(static_cast<v1::Expression::Operator>(value.integer),
                            value.contents->operands);
+    case Kind::kFloatVar:
+      if (value.contents->made >= 0) return {value.contents->made};
+      Fail("the float variable " + QuoteForMessage(value.contents->name) +
+           " is used before a constraint 'variable == expression' defines it; floats cannot be "
+           "free decisions");
     default:
       FailKind("a numeric expression", value);
   }

@@ -46,7 +46,8 @@ struct Value {
     kRule,       // The constraints from `integer` on, or `contents->rules` once it has a name.
     kObjective,  // `contents->operands`, maximised if `integer` is 1.
     kPhase,      // `contents->items`.
-    kSelector,   // A part of a custom search, which has no effect.
+    kSelector,   // A part of a search phase; see cpo_phases.cc.
+    kFloatVar,   // Between `contents->items`. Once it is defined, it is `contents->made`.
   };
 
   int index() const { return static_cast<int>(integer); }
@@ -73,7 +74,8 @@ struct Contents {
   std::vector<CumulPart> terms;
   std::vector<v1::Constraint> rules;
   std::string_view name;
-  int made = -1;  // The position of the cumul function or array, once it is in the model.
+  int made =
+      -1;  // The position of the cumul function, array or expression, once it is in the model.
 };
 
 using Arguments = std::span<Value>;
@@ -162,6 +164,7 @@ inline constexpr size_t kAnyNumber = ~size_t{0};
 // Operators are in these tables too, under their symbols.
 std::span<const Function> DeclarationFunctions();
 std::span<const Function> ExpressionFunctions();
+std::span<const Function> GlobalFunctions();
 std::span<const Function> IntervalFunctions();
 std::span<const Function> CumulFunctions();
 std::span<const Function> SearchFunctions();
@@ -178,6 +181,7 @@ Value ParseExpression(Reading& reading);
 // cpo_sections.cc: each reads one entry of its section, up to the semicolon.
 void ReadParameter(Reading& reading);
 void ReadStartingValue(Reading& reading);
+// cpo_phases.cc
 void AddPhase(Reading& reading, const Value& phase);
 
 }  // namespace takt::cpo

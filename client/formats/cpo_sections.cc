@@ -1,6 +1,5 @@
-// What a .cpo file says about the search: parameters, phases and the starting point.
+// What a .cpo file says about the search: parameters and the starting point.
 
-#include <array>
 #include <cmath>
 #include <limits>
 
@@ -12,30 +11,6 @@ namespace {
 
 using Kind = Value::Kind;
 using Parameters = v1::SearchParameters;
-
-Value Selector(Reading& /*reading*/, Arguments /*arguments*/) { return {Kind::kSelector}; }
-
-Value SearchPhase(Reading& r, Arguments a) {
-  Value phase = Container(Kind::kPhase);
-  const bool has_variables = a[0].kind == Kind::kArray &&
-                             (r.Items(a[0]).empty() || r.Items(a[0])[0].kind != Kind::kSelector);
-  if (has_variables) phase.contents->items = r.Items(a[0]);
-  if (a.size() > 1 || !has_variables) r.Warn("the selectors of a search phase have no effect");
-  return phase;
-}
-
-constexpr auto kFunctions = [] {
-  constexpr std::array kSelectors = {
-      "selectSmallest",     "selectLargest",   "selectRandomVar", "selectRandomValue",
-      "domainSize",         "domainMin",       "domainMax",       "varImpact",
-      "varLocalImpact",     "varSuccessRate",  "varIndex",        "varIndexEval",
-      "impactOfLastBranch", "explicitVarEval", "value",           "valueImpact",
-      "valueSuccessRate",   "valueIndex",      "valueIndexEval",  "explicitValueEval"};
-  std::array<Function, kSelectors.size() + 1> functions{};
-  for (size_t i = 0; i < kSelectors.size(); ++i) functions[i] = {kSelectors[i], 0, 3, Selector};
-  functions.back() = {"searchPhase", 1, 3, SearchPhase};
-  return functions;
-}();
 
 // Each returns whether the value has a meaning here.
 
@@ -150,8 +125,6 @@ void AddStartingInterval(Reading& r, int interval, const Value& given) {
 
 }  // namespace
 
-std::span<const Function> SearchFunctions() { return kFunctions; }
-
 void ReadParameter(Reading& r) {
   if (r.lexer.current().kind != Token::Kind::kWord) r.lexer.Unexpected("the name of a parameter");
   const Token name = r.lexer.Take();
@@ -165,23 +138,6 @@ void ReadParameter(Reading& r) {
     r.Warn("the parameter " + QuoteForMessage(name.text) + " has no effect");
   }
   r.function = {};
-}
-
-void AddPhase(Reading& r, const Value& phase) {
-  r.Position(phase, Kind::kPhase);
-  if (phase.contents->items.empty()) return;
-  v1::SearchPhase& added = *r.builder.model().add_phases();
-  for (const Value& item : phase.contents->items) {
-    if (item.kind == Kind::kInterval) {
-      added.add_intervals(item.index());
-    } else if (item.kind == Kind::kSequence) {
-      added.add_sequences(item.index());
-    } else if (const std::optional<IntegerRef> variable = r.AsVariable(item)) {
-      added.add_integers(variable->index);
-    } else {
-      r.FailKind("a variable in the search phase", item);
-    }
-  }
 }
 
 void ReadStartingValue(Reading& r) {

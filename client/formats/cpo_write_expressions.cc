@@ -6,6 +6,7 @@
 #include "absl/strings/str_join.h"
 #include "client/formats/cpo_writing.h"
 #include "solver/base/limits.h"
+#include "solver/model/globals.h"
 
 namespace takt::cpo {
 namespace {
@@ -346,6 +347,10 @@ void Writer::WriteExpressions() {
     }
   }
   const std::vector<int> uses = CountUses();
+  std::vector<bool> stated(uses.size());
+  for (const v1::Constraint& constraint : model_.constraints()) {
+    if (constraint.has_holds()) stated[constraint.holds()] = true;
+  }
   texts_.resize(model_.expressions_size());
   for (int i = 0; i < model_.expressions_size(); ++i) {
     if (uses[i] == 0) continue;
@@ -364,6 +369,8 @@ void Writer::WriteExpressions() {
       text = OnDistance(node);
     } else if (node.op() == E::LOOKUP) {
       text = OnLookup(node);
+    } else if (IsGlobal(node.op())) {
+      text = OnGlobal(node, stated[i] && uses[i] == 1);
     } else if (node.op() < E::SUM) {
       text = ReadsHeight(node) ? OnHeight(node) : OnInterval(node);
     } else {

@@ -243,11 +243,12 @@ void Writer::WriteGoals() {
 void Writer::WriteHints() {
   if (!model_.phases().empty()) {
     out_ += "\nsearch {\n";
-    const auto add = [&](const Indices& variables, const std::vector<std::string>& names) {
-      if (!variables.empty()) Line("  searchPhase(", List(variables, names, ""), ")");
+    const auto add = [&](const Indices& variables, const std::vector<std::string>& names,
+                         const std::string& selectors = "") {
+      if (!variables.empty()) Line("  searchPhase(", List(variables, names, ""), selectors, ")");
     };
     for (const v1::SearchPhase& phase : model_.phases()) {
-      add(phase.integers(), integers_);
+      add(phase.integers(), integers_, Selectors(phase));
       add(phase.sequences(), sequences_);
       add(phase.intervals(), intervals_);
     }

@@ -85,6 +85,15 @@ class Writer {
   Text Choice(const v1::Expression& node, bool is_float) const;
   void Bound(const v1::Expression& node, Text& text) const;
 
+  // cpo_write_globals.cc. A node is `only_stated` if one constraint is its only use.
+  Text OnGlobal(const v1::Expression& node, bool only_stated);
+  std::string Relation(const v1::Expression& node, const std::vector<std::string>& operands);
+  std::string Accepts(const v1::Expression& node, const std::vector<std::string>& word);
+  std::string IsCircuit(const std::vector<std::string>& next, bool may_skip);
+  std::string Named(const std::string& text);
+  // The nearest that .cpo has to the orders of a phase, as further arguments.
+  std::string Selectors(const v1::SearchPhase& phase) const;
+
   // cpo_write_constraints.cc. Rule functions return the statements, and write what those refer to.
   bool MayBeEmpty(int interval) const;
   std::string Window(const v1::Window& window) const;

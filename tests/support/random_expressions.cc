@@ -4,6 +4,7 @@
 
 #include "solver/model/solution_judge.h"
 #include "tests/support/model_grower.h"
+#include "tests/support/random_globals.h"
 
 namespace takt {
 
@@ -169,6 +170,11 @@ ExprRef ModelGrower::FloatExpression(int depth) {
 
 // A comparison is with a value near the hidden one, so that it is neither hopeless nor idle.
 ExprRef ModelGrower::Condition(int depth) {
+  if (Sometimes(C::kGlobals, 0.25)) {
+    const E::Operator op = GlobalOperators()[random_.Below(GlobalOperators().size())];
+    return RandomGlobal(
+        op, 3, [this] { return Leaf(); }, b_, random_);
+  }
   if (depth > 0 && Sometimes(C::kNonlinear, 0.35)) {
     const auto operand = [&] { return random_.Chance(0.1) ? Leaf() : Condition(depth - 1); };
     const E::Operator op = OneOf(E::AND, E::NOT);

@@ -45,7 +45,8 @@ struct Constructs {
     kSatisfaction = 1U << 26,  // No objective.
     kHints = 1U << 27,         // KPIs, search phases and starting points.
     kEnergy = 1U << 28,        // Energies of pulses.
-    kAll = (1U << 29) - 1,
+    kGlobals = 1U << 29,       // Counting and global constraints, among the conditions.
+    kAll = (1U << 30) - 1,
   };
 };
 
