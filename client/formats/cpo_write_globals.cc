@@ -8,6 +8,7 @@
 
 #include "absl/strings/str_join.h"
 #include "client/formats/cpo_writing.h"
+#include "solver/base/limits.h"
 #include "solver/model/globals.h"
 
 namespace takt::cpo {

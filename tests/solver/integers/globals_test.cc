@@ -4,6 +4,7 @@
 
 #include <set>
 
+#include "solver/compile/compile.h"
 #include "solver/model/solution_judge.h"
 #include "solver/model/validator.h"
 #include "solver/presolve/presolve.h"
