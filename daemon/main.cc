@@ -31,6 +31,7 @@ struct Settings {
   std::string data_directory;
   std::string http_address;
   std::optional<int64_t> max_model_bytes;
+  std::optional<int64_t> max_enumeration_bytes;
   int local_workers = 0;
   bool is_private = false;
   std::optional<int> ready_fd;
@@ -60,6 +61,8 @@ void AddFlags(Flags& flags, Settings& settings) {
 
   CoordinatorOptions& options = settings.coordinator;
   flags.Bytes("--max-model-size", settings.max_model_bytes, "Of an encoded model (default: 1G)");
+  flags.Bytes("--max-enumeration-size", settings.max_enumeration_bytes,
+              "Of all solutions that one job lists (default: 4G)");
   flags.Number("--max-expression-depth", options.max_expression_depth, 1, kMax, "Of a model");
   flags.Number("--max-lanes", options.max_lanes, 1, 65536, "Of a job");
   flags.Number("--max-jobs", options.max_jobs, 1, kMax, "Kept at once, ended ones included");
@@ -85,6 +88,8 @@ absl::Status Complete(Settings& settings) {
   CoordinatorOptions& options = settings.coordinator;
   options.build = BuildId();
   options.max_model_bytes = settings.max_model_bytes.value_or(options.max_model_bytes);
+  options.max_enumeration_bytes =
+      settings.max_enumeration_bytes.value_or(options.max_enumeration_bytes);
   if (options.max_model_bytes > std::numeric_limits<int>::max()) {
     return absl::InvalidArgumentError("--max-model-size must be below 2G, as a message must");
   }

@@ -168,6 +168,40 @@ absl::StatusOr<v1::Result> Client::GetResult(const std::string& id, int64_t solu
   return connection_->Call(&Stub::GetResult, request);
 }
 
+absl::StatusOr<v1::SolutionList> Client::ListSolutions(const std::string& id, int64_t after) const {
+  v1::ListSolutionsRequest request;
+  request.set_id(id);
+  request.set_after(after);
+  return connection_->Call(&Stub::ListSolutions, request);
+}
+
+absl::Status Client::WatchSolutions(const std::string& id,
+                                    const std::function<void(const v1::Solution&)>& handle) const {
+  v1::WatchRequest request;
+  request.set_id(id);
+  for (int64_t seen = 0;;) {
+    TAKT_TRY_ASSIGN(const v1::Job job, GetJob(id));
+    do {
+      TAKT_TRY_ASSIGN(const v1::SolutionList page, ListSolutions(id, seen));
+      for (const v1::Solution& solution : page.solutions()) handle(solution);
+      seen += page.solutions_size();
+    } while (seen < job.solutions());
+    if (job.state() == v1::Job::FINISHED || job.state() == v1::Job::FAILED) return absl::OkStatus();
+    // An event is only a sign to look again, so it does not matter if some have been dropped.
+    request.set_after(job.last_event());
+    absl::Status status =
+        connection_->Persist([&](Stub& stub, grpc::ClientContext& context, bool& heard) {
+          const auto reader = stub.Watch(&context, request);
+          v1::Event event;
+          heard = reader->Read(&event);
+          if (heard) context.TryCancel();
+          const grpc::Status finished = reader->Finish();
+          return heard ? grpc::Status::OK : finished;
+        });
+    if (!status.ok() && !absl::IsOutOfRange(status)) return status;
+  }
+}
+
 absl::StatusOr<std::shared_ptr<const v1::Model>> Client::GetModel(const std::string& id) const {
   std::string encoded;
   TAKT_TRY(connection_->Persist([&](Stub& stub, grpc::ClientContext& context, bool&) {

@@ -49,6 +49,11 @@ class Client {
   absl::StatusOr<v1::Job> GetJob(const std::string& id) const;
   // `solution` is the number of an earlier solution, or 0 for the best.
   absl::StatusOr<v1::Result> GetResult(const std::string& id, int64_t solution = 0) const;
+  // Of an enumeration: a page from number `after` + 1 on, empty if there are no more so far.
+  absl::StatusOr<v1::SolutionList> ListSolutions(const std::string& id, int64_t after) const;
+  // Hands over each solution of an enumeration once and in order, until the job has ended.
+  absl::Status WatchSolutions(const std::string& id,
+                              const std::function<void(const v1::Solution&)>& handle) const;
   absl::StatusOr<std::shared_ptr<const v1::Model>> GetModel(const std::string& id) const;
   // All pages as one.
   absl::StatusOr<v1::ListJobsResponse> ListJobs() const;

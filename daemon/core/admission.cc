@@ -8,6 +8,7 @@
 #include "common/status_macros.h"
 #include "daemon/core/stop_rules.h"
 #include "solver/model/validator.h"
+#include "solver/portfolio/merge/enumeration.h"
 #include "solver/portfolio/merge/merge.h"
 
 namespace takt {
@@ -101,6 +102,10 @@ absl::StatusOr<Submission> Admit(const v1::SubmitRequest& request,
     return absl::InvalidArgumentError(valid.message());
   }
   TAKT_TRY(ValidateLimits(parameters.limits(), model.objectives_size()));
+  TAKT_TRY(ValidateEnumeration(model, parameters.search()));
+  if (parameters.search().has_enumeration() && request.has_start()) {
+    return absl::InvalidArgumentError("an enumeration takes no start");
+  }
 
   submission.request_id = request.request_id();
   submission.parameters = parameters;

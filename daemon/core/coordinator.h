@@ -58,6 +58,7 @@ class Coordinator {
   absl::StatusOr<v1::Job> Submit(const Submission& submission);
   absl::StatusOr<v1::Job> GetJob(const std::string& id) const;
   absl::StatusOr<v1::Result> GetResult(const v1::ResultRequest& request);
+  absl::StatusOr<v1::SolutionList> ListSolutions(const v1::ListSolutionsRequest& request);
   // Empty after the last part.
   absl::StatusOr<std::string> ReadModelPart(const std::string& id, int64_t part);
   // The next few events after `request.after()`: a batch of bounded size.

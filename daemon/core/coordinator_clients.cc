@@ -66,6 +66,12 @@ absl::StatusOr<v1::Result> Coordinator::GetResult(const v1::ResultRequest& reque
   const int64_t best = result.job().solutions();
   const int64_t number = request.solution() == 0 ? best : request.solution();
   if (number == 0) return result;
+  if (job->enumerates() && number > 0 && number < best) {
+    TAKT_TRY_ASSIGN(const v1::SolutionList list,
+                    context_.store.ReadListed(job->record().number(), number - 1));
+    *result.mutable_solution() = list.solutions(0);
+    return result;
+  }
   TAKT_TRY_ASSIGN(const std::optional<std::string> bytes,
                   context_.store.ReadSolution(job->record().number(), number));
   if (!bytes && number != best) {
@@ -75,6 +81,18 @@ absl::StatusOr<v1::Result> Coordinator::GetResult(const v1::ResultRequest& reque
     return context_.store.database().Damaged("a solution is missing");
   }
   return result;
+}
+
+absl::StatusOr<v1::SolutionList> Coordinator::ListSolutions(
+    const v1::ListSolutionsRequest& request) {
+  TAKT_TRY_ASSIGN(const Job* job, Find(request.id()));
+  if (!job->enumerates()) return absl::FailedPreconditionError("the job is not an enumeration");
+  const int64_t count = job->record().job().solutions();
+  if (request.after() < 0 || request.after() > count) {
+    return absl::OutOfRangeError(absl::StrCat("the job has no solution ", request.after()));
+  }
+  if (request.after() == count) return v1::SolutionList();
+  return context_.store.ReadListed(job->record().number(), request.after());
 }
 
 absl::StatusOr<std::string> Coordinator::ReadModelPart(const std::string& id, int64_t part) {

@@ -1,5 +1,7 @@
 #include "daemon/core/draft.h"
 
+#include <algorithm>
+
 #include "absl/strings/str_format.h"
 #include "daemon/core/stop_rules.h"
 
@@ -31,7 +33,11 @@ void Draft::Apply(const MergeOutcome& outcome, const v1::Solution& solution,
                   const std::string& strategy) {
   SetMerge(outcome.state);
   if (outcome.improved) {
-    job().set_solutions(job().solutions() + 1);
+    job().set_solutions(job().solutions() + std::max(outcome.listed.solutions_size(), 1));
+    if (!outcome.listed.solutions().empty()) {
+      change_.listed = outcome.listed.SerializeAsString();
+      record().set_listed_bytes(record().listed_bytes() + std::ssize(*change_.listed));
+    }
     record().set_improved_seconds(job().running_seconds());
     record().set_improved_epoch(job().epochs());
     change_.solution = solution.SerializeAsString();

@@ -16,6 +16,7 @@
 #include "daemon/core/context.h"
 #include "daemon/core/draft.h"
 #include "daemon/core/lane_set.h"
+#include "solver/portfolio/merge/enumeration.h"
 
 namespace takt {
 
@@ -29,6 +30,7 @@ class Job {
 
   const v1::JobRecord& record() const { return record_; }
   v1::Job View() const;
+  bool enumerates() const { return record_.job().parameters().search().has_enumeration(); }
 
   // What clients ask; see service.proto.
   absl::Status Pause();
@@ -75,6 +77,10 @@ class Job {
   absl::Status Grant();
   absl::Status MergeWhatIsIn();
   absl::Status MergeOne(const std::vector<const HashedReport*>& reports);
+  absl::Status CommitEpoch(const MergeOutcome& outcome, const v1::Solution& solution,
+                           const std::string& strategy);
+  absl::Status RecallListed();
+  absl::Status MergeListed(const std::vector<const HashedReport*>& reports);
   void CountEpoch();
   void Reject(int lane, WorkerId worker, const std::string& reason, bool on_replay);
   double weight() const { return static_cast<double>(threads_) / lanes(); }
@@ -84,6 +90,7 @@ class Job {
   double running_seconds_;
   std::shared_ptr<const v1::Model> model_;
   std::unique_ptr<LaneSet> lanes_;
+  std::unique_ptr<EnumerationMerge> enumeration_;  // With the lanes, if the job enumerates.
 
   int threads_ = 0;  // Positive during the job's turn.
   double usage_ = 0;

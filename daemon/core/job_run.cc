@@ -52,6 +52,7 @@ absl::Status Job::BecomeResident() {
   }
   if (lanes_ || threads_ == 0) return absl::OkStatus();
   TAKT_TRY_ASSIGN(model_, LoadModel());
+  if (enumerates()) TAKT_TRY(RecallListed());
   TAKT_TRY_ASSIGN(const std::vector<int64_t> checkpoint_epochs,
                   context_.store.ReadCheckpointEpochs(record_.number(), lanes()));
   lanes_ = std::make_unique<LaneSet>(context_, record_, checkpoint_epochs);
@@ -67,6 +68,7 @@ absl::Status Job::Grant() {
 
 void Job::Evict() {
   lanes_.reset();
+  enumeration_.reset();
   model_.reset();
   threads_ = 0;
   context_.reschedule = true;
@@ -116,7 +118,7 @@ absl::Status Job::MergeWhatIsIn() {
   while (lanes_) {
     const std::vector<const HashedReport*> reports = lanes_->NextReports();
     if (reports.empty()) break;
-    TAKT_TRY(MergeOne(reports));
+    TAKT_TRY(enumerates() ? MergeListed(reports) : MergeOne(reports));
   }
   return Grant();
 }
@@ -137,8 +139,13 @@ absl::Status Job::MergeOne(const std::vector<const HashedReport*>& reports) {
   }
   const MergeOutcome& outcome = result.outcome;
   const v1::LaneReport& best = reports[std::max(0, outcome.improving_lane)]->report;
+  return CommitEpoch(outcome, best.solution(), best.strategy());
+}
+
+absl::Status Job::CommitEpoch(const MergeOutcome& outcome, const v1::Solution& solution,
+                              const std::string& strategy) {
   Draft draft = NewDraft();
-  draft.Apply(outcome, best.solution(), best.strategy());
+  draft.Apply(outcome, solution, strategy);
   if (!draft.change().drop_lanes) {
     draft.change().epoch = lanes_->NextEntry(outcome.shared.SerializeAsString());
   }

@@ -12,6 +12,7 @@ struct CoordinatorOptions {
   std::string build;  // Workers must have the same.
 
   int64_t max_model_bytes = int64_t{1} << 30;
+  int64_t max_enumeration_bytes = int64_t{4} << 30;  // Of all the solutions of one job.
   int max_expression_depth = 100000;
   int max_lanes = 4096;
   int max_jobs = 100000;  // Ended jobs count until they are deleted.

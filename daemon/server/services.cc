@@ -73,6 +73,11 @@ class SolverService final : public v1::Solver::Service {
     return Reply(hub_.With([&](Coordinator& c) { return c.GetResult(*request); }), result);
   }
 
+  Status ListSolutions(ServerContext*, const v1::ListSolutionsRequest* request,
+                       v1::SolutionList* list) override {
+    return Reply(hub_.With([&](Coordinator& c) { return c.ListSolutions(*request); }), list);
+  }
+
   Status GetModel(ServerContext*, const v1::JobRequest* request,
                   ServerWriter<v1::ModelPart>* writer) override {
     return StreamModel(hub_, request->id(), *writer);

@@ -125,6 +125,7 @@ absl::Status Store::Write(const JobChange& change) {
     TAKT_TRY(DropBefore(job, kSolution, number - kept + 1));
     TAKT_TRY(Put(job, kSolution, number, *change.solution));
   }
+  if (change.listed) TAKT_TRY(Put(job, kListed, change.record.job().solutions(), *change.listed));
   if (change.drop_lanes) {
     TAKT_TRY(DropBefore(job, kSharedState, std::numeric_limits<int64_t>::max()));
     TAKT_TRY(DropBefore(job, kReportHashes, std::numeric_limits<int64_t>::max()));
@@ -210,6 +211,24 @@ absl::StatusOr<std::vector<v1::Event>> Store::ReadEvents(int64_t job, int64_t af
 
 absl::StatusOr<std::optional<std::string>> Store::ReadSolution(int64_t job, int64_t number) {
   return Get(job, kSolution, number);
+}
+
+absl::StatusOr<v1::SolutionList> Store::ReadListed(int64_t job, int64_t after) {
+  v1::SolutionList list;
+  int64_t wanted = 0;
+  TAKT_TRY(database_->Query(
+      "SELECT hash, data, number FROM items WHERE job = ? AND kind = ? AND number > ? "
+      "ORDER BY number LIMIT 1",
+      {job, kListed, after}, [&](const Database::Row& row) {
+        TAKT_TRY(Verify(row));
+        if (list.ParseFromString(std::string(row.Bytes(1)))) wanted = row.Integer(2) - after;
+        return absl::OkStatus();
+      }));
+  if (wanted == 0 || wanted > list.solutions_size()) {
+    return database_->Damaged("a listed solution is missing");
+  }
+  list.mutable_solutions()->DeleteSubrange(0, list.solutions_size() - static_cast<int>(wanted));
+  return list;
 }
 
 absl::StatusOr<std::string> Store::ReadSharedState(int64_t job, int64_t epoch) {

@@ -45,6 +45,8 @@ struct JobChange {
   std::optional<std::string_view> model;  // For a new job.
   std::vector<v1::Event> events;
   std::optional<std::string> solution;  // Number `record.job().solutions()`.
+  std::optional<std::string>
+      listed;  // A SolutionList that ends with that one. It is never dropped.
   std::optional<Epoch> epoch;
   bool drop_lanes = false;  // Removes the epoch log and the checkpoints.
 };
@@ -73,6 +75,8 @@ class Store {
   absl::StatusOr<std::vector<v1::Event>> ReadEvents(int64_t job, int64_t after, int64_t count);
   // Nothing if it is not kept.
   absl::StatusOr<std::optional<std::string>> ReadSolution(int64_t job, int64_t number);
+  // The listed solutions from number `after` + 1, which exists, to the end of its epoch.
+  absl::StatusOr<v1::SolutionList> ReadListed(int64_t job, int64_t after);
   absl::StatusOr<std::string> ReadSharedState(int64_t job, int64_t epoch);
   absl::StatusOr<uint64_t> ReadReportHash(int64_t job, int64_t epoch, int lane);
   // For each lane, the epoch of its checkpoint, or 0.
@@ -90,6 +94,7 @@ class Store {
     kSolution = 3,      // By Job.solutions: a Solution.
     kSharedState = 4,   // By epoch: a SharedState.
     kReportHashes = 5,  // By epoch: 8 bytes for each lane, least significant first.
+    kListed = 20,       // By the number of its last solution: a SolutionList.
   };
 
   Store(std::string directory, Retention retention);

@@ -6,6 +6,7 @@
 #include <bit>
 #include <utility>
 
+#include "solver/portfolio/listing.h"
 #include "solver/portfolio/portfolio.h"
 #include "solver/portfolio/prepared_model.h"
 
@@ -53,6 +54,7 @@ class Lane::State {
         portfolio_(*model_, board_) {
     board_.exhausted = model_->problem.infeasible;
     board_.bound = model_->first_bound;
+    if (model_->parameters.has_enumeration()) listing_.emplace(*model_, board_);
   }
 
   int64_t next_epoch() const { return epoch_ + 1; }
@@ -80,6 +82,10 @@ class Lane::State {
       if (!had_solution && board_.best && budget > model_->pace.full_budget)
         due_ = board_.work.ticks();
     }
+    if (listing_) {
+      listing_->Run(shared, std::max(due_ - board_.work.ticks(), budget / kSlicesPerEpoch));
+      due_ = std::min(due_, board_.work.ticks());
+    }
     if (board_.work.Stopped()) return std::nullopt;
     board_.work.set_stop(nullptr);
     return Report(board_.work.ticks() - began);
@@ -89,6 +95,7 @@ class Lane::State {
     ByteWriter body;
     body(epoch_, due_, told_bound_, board_);
     portfolio_.Save(body);
+    if (listing_) listing_->Save(body);
     const std::string bytes = body.Take();
     ByteWriter sealed;
     sealed(Seal(bytes), bytes);
@@ -104,6 +111,7 @@ class Lane::State {
     ByteReader body(bytes);
     body(epoch_, due_, told_bound_, board_);
     portfolio_.Load(body);
+    if (listing_) listing_->Load(body);
     return body.ok();
   }
 
@@ -159,12 +167,14 @@ class Lane::State {
       writer(sent);
       report.set_exchange(writer.Take());
     }
+    if (listing_) listing_->Report(report);
     return report;
   }
 
   std::shared_ptr<const PreparedModel> model_;
   Board board_;
   Portfolio portfolio_;
+  std::optional<Listing> listing_;
   int64_t epoch_ = 0;
   int64_t due_ = 0;  // The ticks at which the present epoch ends.
   Cost told_bound_;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <memory>
+#include <numeric>
 #include <string>
 
 #include "solver/local/load_bound.h"
@@ -15,6 +16,19 @@ namespace {
 std::optional<bool> IsExtended(v1::SearchParameters::Inference level) {
   if (level == v1::SearchParameters::INFERENCE_DEFAULT) return std::nullopt;
   return level == v1::SearchParameters::EXTENDED;
+}
+
+TellingVariables TellingOf(const v1::Model& model, const v1::SearchParameters& parameters) {
+  const auto& given = parameters.enumeration();
+  TellingVariables telling = {{given.integers().begin(), given.integers().end()},
+                              {given.intervals().begin(), given.intervals().end()}};
+  if (parameters.has_enumeration() && telling.integers.empty() && telling.intervals.empty()) {
+    telling.integers.resize(model.integers_size());
+    telling.intervals.resize(model.intervals_size());
+    std::iota(telling.integers.begin(), telling.integers.end(), 0);
+    std::iota(telling.intervals.begin(), telling.intervals.end(), 0);
+  }
+  return telling;
 }
 
 Cost FirstBound(const Problem& problem, const std::optional<Project>& project,
@@ -44,7 +58,8 @@ PreparedModel::PreparedModel(const v1::Model& model, const v1::SearchParameters&
       pace(chosen),
       settings{IsExtended(given.no_overlap_inference()), IsExtended(given.cumul_inference()),
                !given.no_temporal_relaxation()},
-      problem(Presolve(model, !given.no_presolve())),
+      telling(TellingOf(model, given)),
+      problem(Presolve(model, !given.no_presolve(), telling.intervals)),
       scale(model, problem),
       project(FindProject(problem)),
       routing(given.no_insertion() ? std::nullopt : FindRouting(problem)),

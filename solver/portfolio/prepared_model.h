@@ -11,6 +11,7 @@
 #include "solver/presolve/presolve.h"
 #include "solver/problem/problem.h"
 #include "solver/routes/routing.h"
+#include "solver/search/enumerator.h"
 #include "solver/search/strategy.h"
 #include "takt/v1/search.pb.h"
 
@@ -25,6 +26,7 @@ class PreparedModel {
   const v1::SearchParameters parameters;
   const Pace pace;
   const SearchSettings settings;
+  const TellingVariables telling;  // Empty unless the job is an enumeration.
   const Problem problem;
   const CostScale scale;
   const std::optional<Project> project;

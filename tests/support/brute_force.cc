@@ -205,7 +205,8 @@ class Enumeration {
     }
   }
 
-  BruteForceResult Run() {
+  BruteForceResult Run(std::function<void(const v1::Solution&)> visit = nullptr) {
+    visit_ = std::move(visit);
     Visit(0);
     result_.complete = steps_left_ >= 0;
     return std::move(result_);
@@ -253,6 +254,8 @@ class Enumeration {
       TrySequence(sequence, depth);
     } else if (integer < model_.integers_size()) {
       TryInteger(integer, depth);
+    } else if (visit_) {
+      visit_(solution_);
     } else {
       result_.best = solution_;
     }
@@ -309,12 +312,18 @@ class Enumeration {
   std::vector<Stage> stages_;
   int objective_depth_ = 0;
   BruteForceResult result_;
+  std::function<void(const v1::Solution&)> visit_;
 };
 
 }  // namespace
 
 BruteForceResult BruteForce(const v1::Model& model, int64_t step_limit) {
   return Enumeration(model, step_limit).Run();
+}
+
+bool ForEachSolution(const v1::Model& model, const std::function<void(const v1::Solution&)>& visit,
+                     int64_t step_limit) {
+  return Enumeration(model, step_limit).Run(visit).complete;
 }
 
 bool CompleteStates(const v1::Model& model, v1::Solution& solution) {

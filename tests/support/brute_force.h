@@ -4,6 +4,7 @@
 #define TAKT_TESTS_SUPPORT_BRUTE_FORCE_H_
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 
 #include "takt/v1/model.pb.h"
@@ -20,6 +21,10 @@ struct BruteForceResult {
 
 // `model` must be valid. A step is one value tried for one variable.
 BruteForceResult BruteForce(const v1::Model& model, int64_t step_limit = 20000000);
+
+// Calls `visit` with each solution. False if the model was too large.
+bool ForEachSolution(const v1::Model& model, const std::function<void(const v1::Solution&)>& visit,
+                     int64_t step_limit);
 
 // Gives each state function segments that satisfy its constraints, if the intervals of `solution`
 // allow any. Exponential in the number of windows that need a segment.

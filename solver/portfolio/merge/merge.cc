@@ -150,6 +150,8 @@ std::optional<Rejection> MergeProofs(const v1::Model& model, Reports reports,
   return std::nullopt;
 }
 
+}  // namespace
+
 // Each epoch another lane has the first claim on the space.
 void ForwardExchanges(Reports reports, v1::SharedState& shared) {
   std::vector<bool> chosen(reports.size());
@@ -169,8 +171,6 @@ void ForwardExchanges(Reports reports, v1::SharedState& shared) {
   }
 }
 
-}  // namespace
-
 uint64_t HashBytes(std::string_view bytes, uint64_t seed) {
   return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
 }
@@ -181,11 +181,9 @@ v1::MergeState InitialMergeState(int lanes) {
   return state;
 }
 
-MergeResult MergeEpoch(const v1::Model& model, const v1::MergeState& state, Reports reports,
-                       const v1::Solution& incumbent) {
+MergeResult OpenEpoch(const v1::Model& model, const v1::MergeState& state, Reports reports) {
   MergeResult result;
-  MergeOutcome& outcome = result.outcome;
-  v1::MergeState& next = outcome.state;
+  v1::MergeState& next = result.outcome.state;
   next = state;
   next.set_epoch(state.epoch() + 1);
   for (int lane = 0; lane < std::ssize(reports); ++lane) {
@@ -196,6 +194,15 @@ MergeResult MergeEpoch(const v1::Model& model, const v1::MergeState& state, Repo
     }
     Mix(next, reports[lane]->hash);
   }
+  return result;
+}
+
+MergeResult MergeEpoch(const v1::Model& model, const v1::MergeState& state, Reports reports,
+                       const v1::Solution& incumbent) {
+  MergeResult result = OpenEpoch(model, state, reports);
+  if (result.rejection) return result;
+  MergeOutcome& outcome = result.outcome;
+  v1::MergeState& next = outcome.state;
 
   result.rejection = MergeSolutions(model, reports, outcome);
   if (!result.rejection && outcome.contradiction.empty()) {

@@ -41,6 +41,7 @@ struct MergeOutcome {
   // If not empty, the new incumbent disproves a bound or proof that was accepted earlier.
   // `state` has withdrawn it, and the search cannot be trusted to go on.
   std::string contradiction;
+  v1::SolutionList listed;  // The new solutions of an enumeration.
 };
 
 // A report that cannot be true.
@@ -60,6 +61,12 @@ v1::MergeState InitialMergeState(int lanes);
 // wins, and among equals the lowest lane. `incumbent` is read only if `state.incumbent_unshared()`.
 MergeResult MergeEpoch(const v1::Model& model, const v1::MergeState& state,
                        std::span<const HashedReport* const> reports, const v1::Solution& incumbent);
+
+// Parts of MergeEpoch, for other kinds of merge. The first counts the epoch, and checks the shape
+// of the reports and hashes them. The second passes on as many exchanges as fit.
+MergeResult OpenEpoch(const v1::Model& model, const v1::MergeState& state,
+                      std::span<const HashedReport* const> reports);
+void ForwardExchanges(std::span<const HashedReport* const> reports, v1::SharedState& shared);
 
 // Checks a solution from outside, and fills in its objective if that is empty.
 absl::Status CheckOffer(const v1::Model& model, v1::Solution& solution);

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "solver/portfolio/lane.h"
+#include "solver/portfolio/merge/enumeration.h"
 #include "solver/portfolio/merge/merge.h"
 
 namespace takt {
@@ -65,7 +66,8 @@ LocalResult RunLocally(const v1::Model& model, const LocalJob& job) {
   for (int index = 0; index < job.parameters.lanes(); ++index) {
     lanes.push_back(std::make_unique<LoggedLane>(prepared, index));
   }
-  LocalResult result = {"", InitialMergeState(job.parameters.lanes()), job.start, {}};
+  LocalResult result = {"", InitialMergeState(job.parameters.lanes()), job.start, {}, 0, {}};
+  EnumerationMerge enumeration(model, job.parameters.enumeration());
   if (job.start) result.state = MergeOffer(model, result.state, *job.start).state;
   std::vector<v1::SharedState> shared(1);
   for (int64_t epoch = 1; epoch <= job.epochs && !result.state.proved(); ++epoch) {
@@ -78,11 +80,17 @@ LocalResult RunLocally(const v1::Model& model, const LocalJob& job) {
       if (crashes && !lane->CrashAndRecover(shared)) result.fault = "a replay differed";
     }
     MergeResult merged =
-        MergeEpoch(model, result.state, pointers, result.best.value_or(v1::Solution()));
+        job.parameters.has_enumeration()
+            ? enumeration.Merge(result.state, pointers, false)
+            : MergeEpoch(model, result.state, pointers, result.best.value_or(v1::Solution()));
     if (merged.rejection) result.fault = merged.rejection->reason;
     if (result.fault.empty()) result.fault = merged.outcome.contradiction;
     if (!result.fault.empty()) break;
     result.state = merged.outcome.state;
+    enumeration.Remember(merged.outcome.listed);
+    for (const v1::Solution& solution : merged.outcome.listed.solutions())
+      result.listed.push_back(solution);
+    result.parts_dealt += merged.outcome.shared.parts_size();
     if (merged.outcome.improving_lane >= 0) {
       result.best = merged.outcome.shared.incumbent();
       result.finders.push_back(reports[merged.outcome.improving_lane].report.strategy());

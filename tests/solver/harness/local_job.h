@@ -31,6 +31,8 @@ struct LocalResult {
   std::string fault;
   v1::MergeState state;
   std::optional<v1::Solution> best;
+  std::vector<v1::Solution> listed;  // Of an enumeration.
+  int parts_dealt = 0;
   std::vector<std::string> finders;  // Of each improvement.
 };
 
