@@ -28,6 +28,7 @@ struct Format {
 constexpr std::array kFormats = {
     Format{"json", {".json"}, ReadJsonModel, LooksLikeJsonModel, WriteJsonModel},
     Format{"cpo", {".cpo"}, ReadCpo, LooksLikeCpo, WriteCpo},
+    Format{"fzn", {".fzn"}, ReadFlatZinc, LooksLikeFlatZinc},
     Format{"pb", {".pb"}, ReadBinaryModel, nullptr, WriteBinaryModel},
     Format{"ptp", {".json"}, ReadPatientTransport, LooksLikePatientTransport},
     Format{"solomon", {}, ReadSolomon, LooksLikeSolomon},

@@ -20,6 +20,9 @@ ModelFile ReadCpo(SourceText source);
 bool LooksLikeCpo(SourceText source);
 std::string WriteCpo(const v1::Model& model);
 
+ModelFile ReadFlatZinc(SourceText source);
+bool LooksLikeFlatZinc(SourceText source);
+
 ModelFile ReadJobShop(SourceText source);
 ModelFile ReadOpenShop(SourceText source);
 ModelFile ReadFlexibleJobShop(SourceText source);

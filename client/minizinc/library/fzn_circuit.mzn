@@ -1,0 +1,2 @@
+predicate fzn_circuit(array[int] of var int: x) =
+  takt_circuit(x, takt_first(index_set(x)));

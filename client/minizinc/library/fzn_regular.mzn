@@ -1,0 +1,4 @@
+predicate fzn_regular(
+  array[int] of var int: x, int: Q, int: S, array[int, int] of int: d, int: q0, set of int: F
+) =
+  takt_regular(x, takt_transitions(d), q0, F);
