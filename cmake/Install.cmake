@@ -4,7 +4,7 @@ include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
 set(data ${CMAKE_INSTALL_DATADIR})
-install(TARGETS takt taktd takt-worker)
+install(TARGETS takt taktd takt-worker takt-cpoptimizer)
 install(DIRECTORY proto/takt DESTINATION ${data}/takt/proto)
 install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DOCDIR} USE_SOURCE_PERMISSIONS
         PATTERN __pycache__ EXCLUDE)

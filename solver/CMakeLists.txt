@@ -21,3 +21,4 @@ takt_library(takt_presolve DIRECTORY presolve DEPS takt_problem takt_proto absl:
 set_source_files_properties(presolve/transitions.cc PROPERTIES COMPILE_OPTIONS -O3)
 takt_library(takt_portfolio DIRECTORY portfolio
              DEPS takt_insertion takt_local takt_presolve absl::statusor xxhash)
+takt_library(takt_explain DIRECTORY explain DEPS takt_portfolio takt_model)

@@ -7,4 +7,4 @@ target_compile_options(takt_worker_core PRIVATE -O1)
 target_compile_options(takt_worker_process PRIVATE -O1)
 
 add_executable(takt-worker main.cc)
-target_link_libraries(takt-worker PRIVATE takt_portfolio takt_worker_process)
+target_link_libraries(takt-worker PRIVATE takt_explain takt_worker_process)

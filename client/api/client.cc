@@ -21,6 +21,14 @@ using Stub = v1::Solver::Stub;
 constexpr double kFirstPauseSeconds = 0.05;
 constexpr double kLongestPauseSeconds = 2;
 
+absl::Status MakeSendable(v1::SubmitRequest& request) {
+  if (request.request_id().empty()) request.set_request_id(RandomId() + RandomId());
+  if (request.ByteSizeLong() > static_cast<size_t>(std::numeric_limits<int>::max())) {
+    return absl::ResourceExhaustedError("the model is larger than the 2 GiB that a message can be");
+  }
+  return absl::OkStatus();
+}
+
 v1::JobRequest Naming(const std::string& id) {
   v1::JobRequest request;
   request.set_id(id);
@@ -103,11 +111,13 @@ absl::StatusOr<Client> Client::Open(Endpoint endpoint, RetryPolicy retries) {
 }
 
 absl::StatusOr<v1::Job> Client::Submit(v1::SubmitRequest request) const {
-  if (request.request_id().empty()) request.set_request_id(RandomId() + RandomId());
-  if (request.ByteSizeLong() > static_cast<size_t>(std::numeric_limits<int>::max())) {
-    return absl::ResourceExhaustedError("the model is larger than the 2 GiB that a message can be");
-  }
+  TAKT_TRY(MakeSendable(request));
   return connection_->Call(&Stub::Submit, request);
+}
+
+absl::StatusOr<v1::Result> Client::Explain(v1::SubmitRequest request) const {
+  TAKT_TRY(MakeSendable(request));
+  return connection_->Call(&Stub::Explain, request);
 }
 
 absl::Status Client::Watch(v1::WatchRequest request, const EventHandler& handle) const {

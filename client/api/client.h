@@ -38,6 +38,8 @@ class Client {
 
   // Gives a request with no id a random one, so that a retry cannot make a second job.
   absl::StatusOr<v1::Job> Submit(v1::SubmitRequest request) const;
+  // Likewise. Returns the conflict, or a solution, once the job has ended.
+  absl::StatusOr<v1::Result> Explain(v1::SubmitRequest request) const;
   // Hands over each event once and in order, across reconnections, until the job has ended.
   absl::Status Watch(v1::WatchRequest request, const EventHandler& handle) const;
   absl::Status Watch(const std::string& id, const EventHandler& handle) const;

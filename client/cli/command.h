@@ -15,6 +15,9 @@ using Action = std::function<absl::StatusOr<ExitCode>()>;
 // solve.cc
 Action DeclareSolve(Flags& flags);
 
+// explain.cc
+Action DeclareExplain(Flags& flags);
+
 // file_commands.cc
 Action DeclareCheck(Flags& flags);
 Action DeclareConvert(Flags& flags);

@@ -34,6 +34,9 @@ constexpr std::array kCommands = {
     Command{"solve", "Solve a model on this machine", DeclareSolve,
             "takt solve shop.txt --time-limit 30 --output result.json --report plan.html\n"
             "takt solve model.cpo --start result.json --seed 2 --gap-limit 0.01"},
+    Command{"explain", "Find the constraints that make a model infeasible, and repairs",
+            DeclareExplain,
+            "takt explain plan.cpo\ntakt explain plan.fzn --time-limit 60 --output conflict.json"},
     Command{"check", "Verify a solution against its model", DeclareCheck,
             "takt check shop.txt result.json"},
     Command{"report", "Draw a result on a page, or write its schedule as CSV", DeclareReport,

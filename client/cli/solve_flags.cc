@@ -13,6 +13,7 @@
 #include "common/status_macros.h"
 #include "solver/model/checker.h"
 #include "solver/model/describe.h"
+#include "solver/model/warnings.h"
 
 namespace takt {
 namespace {
@@ -131,10 +132,18 @@ void SolveFlags::Declare(Flags& flags) {
   flags.Text("--start", start, "RESULT.json", "A solution to improve on, or values to try first");
   flags.Text("--output", output, "FILE", "Write the result file here");
   flags.Switch("--quiet", quiet, "Print no progress");
+  DeclareWarnings(flags);
+}
+
+void SolveFlags::DeclareWarnings(Flags& flags) {
+  flags.Number("--warning-level", warning_level, 0, 3,
+               "Warn of what is 1 wrong, 2 suspicious, 3 wasteful (default: 2; 0 with --quiet)");
 }
 
 absl::StatusOr<ModelFile> SolveFlags::ReadModel() const {
   TAKT_TRY_ASSIGN(ModelFile file, ReadModelAndSettings(model.path, model.format));
+  const auto level = static_cast<WarningLevel>(warning_level.value_or(quiet ? 0 : 2));
+  std::ranges::move(WarnAbout(file.model, level), std::back_inserter(file.warnings));
   for (const std::string& warning : file.warnings)
     std::cerr << "takt: warning: " << warning << '\n';
   return file;

@@ -40,6 +40,7 @@ struct LimitFlags {
 
 struct SolveFlags {
   void Declare(Flags& flags);
+  void DeclareWarnings(Flags& flags);  // A part of Declare.
   // Reads the model, and prints its warnings.
   absl::StatusOr<ModelFile> ReadModel() const;
   // Flags override the file's settings. A start that is no solution goes into the model as a hint.
@@ -60,6 +61,7 @@ struct SolveFlags {
   std::string start;
   std::string output;
   bool quiet = false;
+  std::optional<int> warning_level;
 };
 
 }  // namespace takt

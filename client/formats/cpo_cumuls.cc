@@ -178,6 +178,7 @@ void KeepCumulsNonNegative(Reading& r) {
     if (first_use[c] < 0 || bounded[c] || !subtracts) continue;
     v1::Constraint& rule =
         r.builder.Bound({c}, r.builder.Constant(-r.cumul_offsets[c]), std::nullopt);
+    rule.set_name(model.constraints(first_use[c]).name());
     *rule.mutable_location() = model.constraints(first_use[c]).location();
   }
 }

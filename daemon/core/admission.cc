@@ -35,6 +35,13 @@ absl::Status ValidateSearch(const v1::SearchParameters& search) {
       !Search::Inference_IsValid(search.cumul_inference())) {
     return absl::InvalidArgumentError("search: unknown inference level");
   }
+  if (!Search::Question_IsValid(search.analysis())) {
+    return absl::InvalidArgumentError("search.analysis is unknown");
+  }
+  if (search.analysis() != Search::NO_ANALYSIS &&
+      (search.lanes() > 1 || search.has_enumeration())) {
+    return absl::InvalidArgumentError("an analysis has one lane, and is no enumeration");
+  }
   if (!Search::GetReflection()->GetUnknownFields(search).empty()) {
     return absl::InvalidArgumentError("search has a field that this taktd does not know");
   }
@@ -112,6 +119,9 @@ absl::StatusOr<Submission> Admit(const v1::SubmitRequest& request,
   submission.model_hash = HashBytes(submission.encoded_model);
   submission.request_hash = HashBytes(parameters.SerializeAsString(), submission.model_hash);
   if (request.has_start()) {
+    if (parameters.search().analysis() != v1::SearchParameters::NO_ANALYSIS) {
+      return absl::InvalidArgumentError("an analysis takes no start");
+    }
     submission.start = request.start();
     if (const absl::Status checked = CheckOffer(model, *submission.start); !checked.ok()) {
       return absl::InvalidArgumentError(

@@ -63,6 +63,9 @@ absl::StatusOr<v1::Result> Coordinator::GetResult(const v1::ResultRequest& reque
   TAKT_TRY_ASSIGN(const Job* job, Find(request.id()));
   v1::Result result;
   *result.mutable_job() = job->View();
+  if (job->record().merge().has_analysis()) {
+    TAKT_TRY_ASSIGN(*result.mutable_analysis(), job->Findings());
+  }
   const int64_t best = result.job().solutions();
   const int64_t number = request.solution() == 0 ? best : request.solution();
   if (number == 0) return result;

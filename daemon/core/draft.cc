@@ -4,6 +4,7 @@
 
 #include "absl/strings/str_format.h"
 #include "daemon/core/stop_rules.h"
+#include "solver/model/findings.h"
 
 namespace takt {
 
@@ -21,7 +22,8 @@ void Draft::SetMerge(const v1::MergeState& state) {
   if (state.incumbent().found()) {
     job().set_status(state.proved() ? v1::Job::OPTIMAL : v1::Job::FEASIBLE);
   } else {
-    job().set_status(state.proved() ? v1::Job::INFEASIBLE : v1::Job::UNKNOWN);
+    const bool infeasible = state.proved() || state.analysis().has_conflict();
+    job().set_status(infeasible ? v1::Job::INFEASIBLE : v1::Job::UNKNOWN);
   }
   *job().mutable_objective() = state.incumbent().objective();
   *job().mutable_bound() = state.bound();
@@ -46,6 +48,9 @@ void Draft::Apply(const MergeOutcome& outcome, const v1::Solution& solution,
     if (outcome.improving_lane >= 0) event.set_lane(outcome.improving_lane);
   } else if (outcome.bound_improved) {
     AddEvent(v1::Event::BOUND);
+  } else if (outcome.analysed && outcome.state.analysis().has_conflict()) {
+    AddEvent(v1::Event::ANALYSIS)
+        .set_message(SummarizeConflict(outcome.state.analysis().conflict()));
   }
   if (outcome.contradiction.empty()) {
     FinishIfDue();

@@ -52,7 +52,9 @@ absl::StatusOr<std::unique_ptr<Job>> Job::Create(Context& context, int64_t numbe
   parameters = submission.parameters;
   parameters.mutable_limits();
   if (parameters.share() == 0) parameters.set_share(1);
-  if (parameters.search().lanes() == 0) {
+  if (parameters.search().analysis() != v1::SearchParameters::NO_ANALYSIS) {
+    parameters.mutable_search()->set_lanes(1);
+  } else if (parameters.search().lanes() == 0) {
     const int64_t lanes = std::max<int64_t>(2, context.fleet.threads());
     parameters.mutable_search()->set_lanes(
         static_cast<int>(std::min<int64_t>(lanes, context.options.max_lanes)));

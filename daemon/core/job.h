@@ -37,6 +37,7 @@ class Job {
   absl::Status Resume(const v1::ResumeRequest& request);
   absl::Status Cancel();
   absl::StatusOr<bool> Inject(v1::Solution solution);
+  absl::StatusOr<v1::Analysis> Findings() const;
 
   // What workers report.
   void OnStepDone(WorkerId worker, v1::WorkerMessage::StepDone& step);

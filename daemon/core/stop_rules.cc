@@ -66,7 +66,7 @@ v1::Job::StopReason ReasonToStop(const v1::JobRecord& record, double running_sec
   const v1::Job& job = record.job();
   const v1::Limits& limits = job.parameters().limits();
   const bool solved = job.solutions() > 0;
-  if (record.merge().proved()) return v1::Job::PROVED;
+  if (record.merge().proved() || record.merge().analysis().complete()) return v1::Job::PROVED;
   if (solved && TargetMet(record)) return v1::Job::OBJECTIVE_TARGET;
   if (solved && GapMet(job)) return v1::Job::GAP_LIMIT;
   if (limits.has_solutions() && job.solutions() >= limits.solutions()) {

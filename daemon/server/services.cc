@@ -1,6 +1,7 @@
 #include "daemon/server/services.h"
 
 #include <ctime>
+#include <functional>
 #include <thread>
 
 #include "absl/cleanup/cleanup.h"
@@ -44,25 +45,31 @@ class SolverService final : public v1::Solver::Service {
     return Reply(Create(*request), job);
   }
 
+  Status Explain(ServerContext* context, const v1::SubmitRequest* request,
+                 v1::Result* result) override {
+    v1::SubmitRequest question = *request;
+    v1::SearchParameters& search = *question.mutable_parameters()->mutable_search();
+    if (search.analysis() == v1::SearchParameters::NO_ANALYSIS) {
+      search.set_analysis(v1::SearchParameters::CONFLICT);
+    }
+    const absl::StatusOr<v1::Job> job = Create(question);
+    if (!job.ok()) return ToGrpc(job.status());
+    v1::WatchRequest watch;
+    watch.set_id(job->id());
+    Status status = Follow(*context, watch, [](const v1::Event&) { return true; });
+    // Without a request id, the caller has no way back to the job.
+    if (!status.ok() && request->request_id().empty()) {
+      hub_.With([&](Coordinator& c) { return c.Cancel(job->id()); }).IgnoreError();
+    }
+    if (!status.ok()) return status;
+    v1::ResultRequest best;
+    best.set_id(job->id());
+    return GetResult(context, &best, result);
+  }
+
   Status Watch(ServerContext* context, const v1::WatchRequest* request,
                ServerWriter<v1::Event>* writer) override {
-    const absl::Cleanup leave = [&] { --hub_.subscribers; };
-    if (++hub_.subscribers > max_subscribers_) {
-      return {grpc::RESOURCE_EXHAUSTED,
-              absl::StrCat("the coordinator has its limit of ", max_subscribers_,
-                           " subscribers (taktd --max-subscribers)")};
-    }
-    v1::WatchRequest cursor = *request;
-    while (!context->IsCancelled()) {
-      const absl::StatusOr<EventBatch> batch = hub_.WaitForEvents(cursor);
-      if (!batch.ok()) return ToGrpc(batch.status());
-      for (const v1::Event& event : batch->events) {
-        if (!writer->Write(event)) return Status::CANCELLED;
-        cursor.set_after(event.sequence());
-      }
-      if (batch->last) return Status::OK;
-    }
-    return Status::CANCELLED;
+    return Follow(*context, *request, [&](const v1::Event& event) { return writer->Write(event); });
   }
 
   Status GetJob(ServerContext*, const v1::JobRequest* request, v1::Job* job) override {
@@ -116,6 +123,27 @@ class SolverService final : public v1::Solver::Service {
   }
 
  private:
+  // Hands over a job's events until it has ended, or `take` returns false.
+  Status Follow(const ServerContext& context, v1::WatchRequest cursor,
+                const std::function<bool(const v1::Event&)>& take) {
+    const absl::Cleanup leave = [&] { --hub_.subscribers; };
+    if (++hub_.subscribers > max_subscribers_) {
+      return {grpc::RESOURCE_EXHAUSTED,
+              absl::StrCat("the coordinator has its limit of ", max_subscribers_,
+                           " subscribers (taktd --max-subscribers)")};
+    }
+    while (!context.IsCancelled()) {
+      const absl::StatusOr<EventBatch> batch = hub_.WaitForEvents(cursor);
+      if (!batch.ok()) return ToGrpc(batch.status());
+      for (const v1::Event& event : batch->events) {
+        if (!take(event)) return Status::CANCELLED;
+        cursor.set_after(event.sequence());
+      }
+      if (batch->last) return Status::OK;
+    }
+    return Status::CANCELLED;
+  }
+
   absl::StatusOr<v1::Job> Create(const v1::SubmitRequest& request) {
     TAKT_TRY(hub_.With([&](Coordinator& c) { return c.CheckRoom(request.request_id()); }));
     const double started = SteadySeconds();

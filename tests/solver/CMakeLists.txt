@@ -10,3 +10,5 @@ target_compile_options(propagators_test PRIVATE -O1)
 takt_test(routes_test DIRECTORY routes DEPS takt_harness takt_test_support takt_formats)
 target_compile_definitions(routes_test PRIVATE TAKT_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 takt_test(integers_test DIRECTORY integers DEPS takt_harness takt_test_support takt_formats)
+
+takt_test(explain_test DIRECTORY explain DEPS takt_explain takt_test_support takt_formats)

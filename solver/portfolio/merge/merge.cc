@@ -11,6 +11,7 @@
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
 #include "solver/model/checker.h"
+#include "solver/model/findings.h"
 
 namespace takt {
 namespace {
@@ -124,6 +125,21 @@ std::optional<Rejection> MergeSolutions(const v1::Model& model, Reports reports,
   return std::nullopt;
 }
 
+// An analysis has one lane.
+std::optional<Rejection> MergeAnalysis(const v1::Model& model, const v1::LaneReport& report,
+                                       MergeOutcome& outcome) {
+  if (!report.has_analysis()) return std::nullopt;
+  if (!FitsModel(model, report.analysis())) {
+    return Rejection{report.lane(), "its analysis is not one of the model"};
+  }
+  if (report.analysis().has_conflict() && outcome.state.incumbent().found()) {
+    return Rejection{report.lane(), "it claims a conflict that a checked solution disproves"};
+  }
+  *outcome.state.mutable_analysis() = report.analysis();
+  outcome.analysed = true;
+  return std::nullopt;
+}
+
 std::optional<Rejection> MergeProofs(const v1::Model& model, Reports reports,
                                      MergeOutcome& outcome) {
   v1::MergeState& state = outcome.state;
@@ -208,6 +224,7 @@ MergeResult MergeEpoch(const v1::Model& model, const v1::MergeState& state, Repo
   if (!result.rejection && outcome.contradiction.empty()) {
     result.rejection = MergeProofs(model, reports, outcome);
   }
+  if (!result.rejection) result.rejection = MergeAnalysis(model, reports[0]->report, outcome);
   if (result.rejection) return result;
   Conclude(model, outcome);
 
@@ -251,6 +268,7 @@ v1::MergeState RestartMerge(const v1::MergeState& state) {
   *next.mutable_incumbent() = state.incumbent();
   *next.mutable_bound() = state.bound();
   next.set_proved(state.proved());
+  if (state.has_analysis()) *next.mutable_analysis() = state.analysis();
   next.set_incumbent_unshared(state.incumbent().found());
   return next;
 }

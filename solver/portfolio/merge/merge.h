@@ -35,6 +35,7 @@ struct MergeOutcome {
   v1::MergeState state;
   // What lanes read two epochs later. An offer leaves it empty.
   v1::SharedState shared;
+  bool analysed = false;  // `state.analysis()` has changed.
   bool improved = false;
   int improving_lane = -1;  // Set if a report improved the incumbent.
   bool bound_improved = false;

@@ -1,0 +1,32 @@
+// A model as docplex sends it, with CP Optimizer's parameters turned into ours.
+
+#ifndef TAKT_CLIENT_DOCPLEX_PROGRAM_H_
+#define TAKT_CLIENT_DOCPLEX_PROGRAM_H_
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "takt/v1/job.pb.h"
+#include "takt/v1/model.pb.h"
+
+namespace takt::docplex {
+
+struct Program {
+  enum class Verbosity : uint8_t { kQuiet, kTerse, kNormal };
+
+  v1::Model model;
+  v1::JobParameters parameters;  // With no lanes unless the program sets Workers.
+  Verbosity verbosity = Verbosity::kNormal;
+  std::optional<double> refiner_seconds;
+  bool refine_variables = false;
+  std::vector<std::string> warnings;  // Of the parameters, the text and the model.
+};
+
+absl::StatusOr<Program> ReadProgram(std::string text);
+
+}  // namespace takt::docplex
+
+#endif  // TAKT_CLIENT_DOCPLEX_PROGRAM_H_

@@ -1,0 +1,126 @@
+#include "client/docplex/reporter.h"
+
+#include <array>
+#include <chrono>
+
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
+#include "client/cli/text.h"
+#include "common/build.h"
+#include "common/process.h"
+
+namespace takt::docplex {
+namespace {
+
+using Phase = SearchState::Phase;
+
+constexpr std::chrono::milliseconds kPeriod(500);
+
+}  // namespace
+
+Reporter::Reporter(Wire& wire, const Program& program, bool callbacks)
+    : wire_(wire), program_(program), callbacks_(callbacks), started_(SteadySeconds()) {
+  if (callbacks) ticker_ = std::thread(&Reporter::Tick, this);
+}
+
+Reporter::~Reporter() {
+  std::unique_lock lock(mutex_);
+  ending_ = true;
+  lock.unlock();
+  ended_.notify_all();
+  if (ticker_.joinable()) ticker_.join();
+}
+
+void Reporter::Tick() {
+  std::unique_lock lock(mutex_);
+  while (!ended_.wait_for(lock, kPeriod, [&] { return ending_; })) {
+    if (awaited_ && state_.phase == Phase::kOngoing) Call("Periodic");
+  }
+}
+
+void Reporter::Begin(const v1::Job& job, const std::string& place) {
+  const std::lock_guard lock(mutex_);
+  const v1::Model& model = program_.model;
+  const v1::SearchParameters& search = job.parameters().search();
+  state_.lanes = search.lanes();
+  Log(absl::StrFormat(
+      "Takt %s on %s: job %s, seed %d, lanes %d\n"
+      "Integers %d, intervals %d, sequences %d, constraints %d",
+      Version(), place, job.id(), search.seed(), search.lanes(), model.integers_size(),
+      model.intervals_size(), model.sequences_size(), model.constraints_size()));
+  for (const char* event : {"StartSolve", "StartExtraction", "EndExtraction"}) Call(event);
+  state_.phase = Phase::kOngoing;
+  Call("StartSearch");
+}
+
+void Reporter::Hear(const v1::Event& event) {
+  const std::lock_guard lock(mutex_);
+  if (event.kind() != v1::Event::STATE || !event.message().empty()) {
+    const bool routine = event.kind() == v1::Event::BOUND || event.kind() == v1::Event::STATE;
+    Log(DescribeEvent(event, SteadySeconds() - started_),
+        routine ? Program::Verbosity::kNormal : Program::Verbosity::kTerse);
+  }
+  const std::vector<double> bound(event.bound().begin(), event.bound().end());
+  if (std::exchange(state_.bound, bound) != bound) Call("ObjBound");
+  if (!event.has_solution()) return;
+  state_.solution = event.solution();
+  state_.solutions = event.solutions();
+  Call("Solution");
+}
+
+void Reporter::HearListed(const v1::Solution& solution) {
+  const std::lock_guard lock(mutex_);
+  state_.solution = solution;
+  ++state_.solutions;
+  Call("Solution");
+}
+
+void Reporter::Stop(v1::Job::Status status, v1::Job::StopReason reason, const v1::Result* result) {
+  const std::lock_guard lock(mutex_);
+  state_.status = status;
+  state_.stop = reason;
+  if (result != nullptr) {
+    if (result->has_solution()) state_.solution = result->solution();
+    state_.solutions = result->job().solutions();
+    state_.bound.assign(result->job().bound().begin(), result->job().bound().end());
+  }
+  if (reason == v1::Job::PROVED) Call("Proof");
+  // docplex leaves an aborted search at once.
+  if (reason == v1::Job::CANCELLED) End();
+}
+
+void Reporter::End() {
+  const std::lock_guard lock(mutex_);
+  if (state_.phase == Phase::kOver) return;
+  const Levels bound(state_.bound.begin(), state_.bound.end());
+  Log(absl::StrFormat(
+      "%s%s; solutions %d, %.3f s", v1::Job::Status_Name(state_.status),
+      DescribeValues(state_.solution ? state_.solution->objective() : Levels(), bound),
+      state_.solutions, SteadySeconds() - started_));
+  Call("EndSearch");
+  state_.phase = Phase::kOver;
+  Call("EndSolve");
+}
+
+void Reporter::SetAwaited(bool awaited) {
+  const std::lock_guard lock(mutex_);
+  awaited_ = awaited;
+}
+
+std::string Reporter::Document(const std::string& response_to, const std::string& next) {
+  const std::lock_guard lock(mutex_);
+  state_.seconds = SteadySeconds() - started_;
+  return SearchDocument(program_, state_, response_to, next);
+}
+
+void Reporter::Log(const std::string& lines, Program::Verbosity level) {
+  if (level <= program_.verbosity) wire_.Send({"OutStream", lines + "\n"});
+}
+
+void Reporter::Call(const char* event) {
+  if (!callbacks_) return;
+  wire_.Send(std::array<Message, 2>{
+      {{"CallbackEvent", event}, {"CallbackData", Document("CallbackEvent")}}});
+}
+
+}  // namespace takt::docplex

@@ -1,0 +1,121 @@
+#include "solver/explain/analysis_lane.h"
+
+#include <xxhash.h>
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "solver/base/bytes.h"
+#include "solver/explain/oracle.h"
+#include "solver/explain/propagation.h"
+#include "solver/explain/refiner.h"
+#include "solver/explain/trial.h"
+
+namespace takt {
+namespace {
+
+// Each epoch goes over the model once, and that should be a small part of it.
+constexpr int64_t kPreparationsPerEpoch = 3;
+
+uint64_t HashOf(const std::string& bytes, uint64_t seed = 0) {
+  return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
+}
+
+}  // namespace
+
+AnalysisLane::AnalysisLane(std::shared_ptr<const AnalysisTask> task)
+    : task_(std::move(task)),
+      oracle_(std::make_unique<Oracle>(task_->parameters, std::vector<Answer>())),
+      told_(HashOf("")) {}
+
+AnalysisLane::~AnalysisLane() = default;
+
+absl::StatusOr<std::unique_ptr<AnalysisLane>> AnalysisLane::Restore(
+    std::shared_ptr<const AnalysisTask> task, std::string_view checkpoint) {
+  auto lane = std::make_unique<AnalysisLane>(std::move(task));
+  if (lane->Load(checkpoint)) return lane;
+  return absl::DataLossError("the checkpoint is damaged, or is of another model");
+}
+
+std::optional<StepResult> AnalysisLane::Step(const std::atomic<bool>& stop) {
+  StepResult result;
+  v1::LaneReport& report = result.report;
+  report.set_epoch(++epoch_);
+  if (complete_) return result;
+  const int64_t ticks =
+      std::max(task_->pace.full_budget, kPreparationsPerEpoch * TicksToPrepare(task_->model));
+  const size_t answered = oracle_->answers().size();
+  v1::Analysis analysis;
+  if (task_->parameters.analysis() == v1::SearchParameters::PROPAGATION) {
+    if (!propagation_)
+      propagation_ = std::make_unique<Propagation>(task_->model, task_->parameters);
+    analysis = propagation_->Run(ticks, stop);
+    report.set_exhausted(analysis.complete() && !analysis.has_domains());
+  } else {
+    analysis = Refine(ticks, stop, report);
+  }
+  if (stop) return std::nullopt;
+  complete_ = analysis.complete();
+  const uint64_t hash = HashOf(analysis.SerializeAsString());
+  if (std::exchange(told_, hash) != hash) *report.mutable_analysis() = std::move(analysis);
+
+  // A checkpoint loses the work on the open question, so it waits for a fresh one.
+  if (!complete_ && oracle_->answers().size() > answered &&
+      epoch_ - saved_epoch_ >= task_->pace.epochs_per_checkpoint) {
+    result.checkpoint = Save();
+    Load(*result.checkpoint);
+  }
+  return result;
+}
+
+v1::Analysis AnalysisLane::Refine(int64_t ticks, const std::atomic<bool>& stop,
+                                  v1::LaneReport& report) {
+  v1::Analysis analysis;
+  oracle_->BeginEpoch(ticks, stop);
+  Refiner refiner(task_->model, task_->parameters, *oracle_);
+  try {
+    refiner.Run();
+    analysis.set_complete(true);
+  } catch (const Oracle::Pause&) {
+    analysis.set_complete(false);
+  }
+  report.set_ticks(oracle_->spent());
+  if (std::optional<v1::Conflict> conflict = refiner.conflict()) {
+    *analysis.mutable_conflict() = *std::move(conflict);
+    report.set_exhausted(analysis.complete());
+  } else if (analysis.complete() && oracle_->solution()) {
+    *report.mutable_solution() = *oracle_->solution();
+    report.set_strategy("refiner");
+  }
+  return analysis;
+}
+
+uint64_t AnalysisLane::Seal(const std::string& bytes) const {
+  return HashOf(bytes, HashOf(task_->parameters.SerializeAsString(), task_->model.ByteSizeLong()));
+}
+
+std::string AnalysisLane::Save() const {
+  ByteWriter body;
+  body(epoch_, told_, oracle_->answers());
+  const std::string bytes = body.Take();
+  ByteWriter sealed;
+  sealed(Seal(bytes), bytes);
+  return sealed.Take();
+}
+
+bool AnalysisLane::Load(std::string_view checkpoint) {
+  ByteReader sealed(checkpoint);
+  uint64_t seal = 0;
+  std::string bytes;
+  sealed(seal, bytes);
+  if (!sealed.ok() || seal != Seal(bytes)) return false;
+  ByteReader body(bytes);
+  std::vector<Answer> answers;
+  body(epoch_, told_, answers);
+  saved_epoch_ = epoch_;
+  oracle_ = std::make_unique<Oracle>(task_->parameters, std::move(answers));
+  return body.ok();
+}
+
+}  // namespace takt
