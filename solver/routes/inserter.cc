@@ -5,7 +5,7 @@
 namespace takt {
 namespace {
 
-constexpr double kBlink = 0.01;
+constexpr double kBlink = 0.03;
 // With more stops than this, the routes through the nearest few are tried first.
 constexpr int kManyStops = 250;
 constexpr int kNearestStops = 40;

@@ -13,6 +13,21 @@ namespace {
 
 constexpr double kUnlimited = std::numeric_limits<double>::infinity();
 
+constexpr double kMostRuinedStops = 20;
+constexpr double kSwapChance = 0.45;
+
+RuinShape DrawShape(Random& random) {
+  constexpr std::array<std::pair<RuinShape, double>, 4> kShares = {{{RuinShape::kRelated, 0.27},
+                                                                    {RuinShape::kRandom, 0.02},
+                                                                    {RuinShape::kRoute, 0.007},
+                                                                    {RuinShape::kWorst, 0.003}}};
+  double draw = random.Fraction();
+  for (const auto& [shape, share] : kShares) {
+    if ((draw -= share) < 0) return shape;
+  }
+  return RuinShape::kStrings;
+}
+
 // Ways to order requests, by what should come first. Each is as likely as it is
 // often here.
 enum Key : uint8_t { kBulky, kFar, kClose, kNarrow, kEarly, kLate, kKeys };
@@ -198,22 +213,29 @@ bool RouteSearch::Move(double heat) {
   int seed = random_.Below(routing_.stop_count());
   if (!missing_.empty() && random_.Chance(0.7))
     seed = routing_.trips[random_.Pick(routing_.requests[random_.Pick(missing_)].trips)].first;
-  const double draw = random_.Fraction();
-  const RuinShape shape = draw < 0.8     ? RuinShape::kStrings
-                          : draw < 0.97  ? RuinShape::kRelated
-                          : draw < 0.99  ? RuinShape::kRandom
-                          : draw < 0.997 ? RuinShape::kRoute
-                                         : RuinShape::kWorst;
+  const RuinShape shape = DrawShape(random_);
   const double stops_each =
       static_cast<double>(routing_.stop_count()) / static_cast<double>(routing_.requests.size());
-  const int count = 2 + random_.Below(static_cast<int>(16 / stops_each) + 1);
+  const bool swaps = shape != RuinShape::kRoute && random_.Chance(kSwapChance);
+  // A swap of tails is most often kept if little else changes.
+  const int count = swaps && random_.Chance(0.7)
+                        ? random_.Below(3)
+                        : 2 + random_.Below(static_cast<int>(kMostRuinedStops / stops_each) + 1);
   std::vector<int>& requests = ruin_.Choose(shape, seed, count);
   const size_t served = requests.size();
-  if (has_optional_ || !missing_.empty())
-    ruin_.AddUnserved(seed, 1 + random_.Below(static_cast<int>(2 * count)));
-  if (shape != RuinShape::kRoute && random_.Chance(0.1)) SwapTails(seed);
+  if (has_optional_ || !missing_.empty()) ruin_.AddUnserved(seed, 1 + random_.Below(2 * count + 1));
+  if (swaps) SwapTails(seed);
   for (size_t i = 0; i < served; ++i) plan_.Remove(requests[i]);
-  work_.Add(150);
+  const int64_t began = work_.ticks();
+  const bool kept = Recreate(requests, heat);
+  // With many stops, their rows and routes are no longer in the processor's
+  // cache.
+  work_.Add(400 +
+            (work_.ticks() - began) * std::clamp(routing_.stop_count() - 100, 300, 1400) / 1000);
+  return kept;
+}
+
+bool RouteSearch::Recreate(std::vector<int>& requests, double heat) {
   const double temperature =
       heat * std::fabs(totals_.moving) / static_cast<double>(routing_.trips.size());
   const double acceptable = totals_.cost - temperature * PortableLog(1 - random_.Fraction());

@@ -24,7 +24,7 @@ class RouteSearch {
   // Goes on from tours that it had.
   void Resume(const Tours& tours);
 
-  // `heat` is the temperature as a share of what a stop costs to reach. True if it was kept.
+  // `heat` is the temperature as a share of what a trip costs. True if it was kept.
   bool Move(double heat);
 
   const RoutePlan& plan() const { return plan_; }
@@ -37,6 +37,8 @@ class RouteSearch {
   // False if the plan is broken, or the budget is.
   bool Serve(int request);
   bool ServeAll(std::vector<int>& requests, double budget);
+  // Puts the requests back, and keeps the plan or undoes it.
+  bool Recreate(std::vector<int>& requests, double heat);
   void Order(std::vector<int>& requests);
   bool SwapTails(int seed);
   bool IsBetweenTrips(const Route& route, int after) const;

@@ -12,12 +12,12 @@ namespace {
 // The lengths of rounds, in moves for each request.
 constexpr int64_t kFirstLength = 20;
 constexpr int64_t kLongestLength = 20000;
-constexpr double kGrowth = 2.5;
-constexpr double kHottest = 1.0;
-constexpr double kColdest = 0.03;
+constexpr double kGrowth = 2.0;
+constexpr double kHottest = 0.7;
+constexpr double kColdest = 0.05;
 
 // Making a solution takes time for every interval. Far more is spent between two.
-constexpr int64_t kTicksBetweenOffers = 1500;
+constexpr int64_t kTicksBetweenOffers = 1000;
 
 }  // namespace
 
