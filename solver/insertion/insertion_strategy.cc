@@ -8,7 +8,6 @@
 #include "solver/base/float_key.h"
 #include "solver/base/portable_math.h"
 #include "solver/lns/partial_order.h"
-#include "solver/routes/recognition.h"
 #include "solver/routes/route_solutions.h"
 
 namespace takt {
@@ -16,13 +15,17 @@ namespace {
 
 constexpr int64_t kMostInsertions = 10'000'000;
 
-constexpr int64_t kFailuresPerMove = 30;
+constexpr size_t kFewVehicles = 4;
+constexpr double kAllVehiclesChance = 0.1;
+constexpr size_t kNearStopsWithVehicles = 4;
+
+constexpr int64_t kFailuresPerMove = 25;
 constexpr int64_t kTicksPerFailure = 1'000'000;
 constexpr int64_t kTicksPerInterval = 20'000;
 
-// The temperature, as a share of the cost for each request, falls from this to nothing over a
-// round.
-constexpr double kHottest = 0.3;
+// The temperature, as a share of the cost for each request, falls from this to
+// nothing over a round.
+constexpr double kHottest = 0.1;
 constexpr int64_t kMovesPerRequest = 20;
 
 }  // namespace
@@ -54,6 +57,31 @@ void InsertionStrategy::SearchWhole() {
   state_.whole_ticks += board_.work.ticks() - began;
 }
 
+std::vector<uint8_t> InsertionStrategy::ChooseVehicles(const std::vector<uint8_t>& free_stops) {
+  const size_t count = routing_.vehicles.size();
+  std::vector<uint8_t> chosen(
+      count, count <= kFewVehicles || board_.random.Chance(kAllVehiclesChance) ? 1 : 0);
+  const auto add = [&](int stop) {
+    if (plan_->VehicleOf(stop) != kNone) chosen[plan_->VehicleOf(stop)] = 1;
+  };
+  for (int stop = 0; stop < routing_.stop_count(); ++stop) {
+    if (free_stops[stop] == 0) continue;
+    add(stop);
+    const std::vector<int>& near = routing_.stops[stop].near;
+    std::for_each_n(near.begin(), std::min(near.size(), kNearStopsWithVehicles), add);
+  }
+  std::vector<uint8_t> has_idle(routing_.kinds.size(), 0);
+  const size_t first = board_.random.Below(count);
+  chosen[first] = 1;
+  for (size_t step = 0; step < count; ++step) {
+    const size_t vehicle = (first + step) % count;
+    if (plan_->routes()[vehicle].stop_count() == 0 &&
+        std::exchange(has_idle[routing_.vehicles[vehicle].kind], 1) == 0)
+      chosen[vehicle] = 1;
+  }
+  return chosen;
+}
+
 Restriction InsertionStrategy::Relax(RuinShape shape) {
   const Problem& problem = board_.problem;
   if (!plan_) {
@@ -77,13 +105,16 @@ Restriction InsertionStrategy::Relax(RuinShape shape) {
       if (routing_.trips[trip].second != kNone) free_stops[routing_.trips[trip].second] = 1;
     }
   }
+  const std::vector<uint8_t> vehicles = ChooseVehicles(free_stops);
   restriction.free_intervals.reserve(problem.intervals.size());
   for (size_t interval = 0; interval < problem.intervals.size(); ++interval) {
-    const int stay = routing_.places[interval].stay;
+    const auto [stay, vehicle] = routing_.places[interval];
     const bool is_stop = stay != kNone && stay < routing_.stop_count();
     const bool free =
-        is_stop ? free_stops[stay] != 0
-                : stay == kNone || problem.intervals[interval].presence != Presence::kPresent;
+        is_stop
+            ? free_stops[stay] != 0 && (vehicle == kNone || vehicles[vehicle] != 0 ||
+                                        routing_.stops[stay].interval == static_cast<int>(interval))
+            : stay == kNone || problem.intervals[interval].presence != Presence::kPresent;
     restriction.free_intervals.push_back(free ? 1 : 0);
   }
   return restriction;
@@ -127,11 +158,11 @@ void InsertionStrategy::Move() {
     search.RequireBetter(state_.current->cost, false);
     result = find();
   }
-  state_.size = std::clamp(state_.size * (result.limited ? 0.97 : 1.03), 2.0,
+  state_.size = std::clamp(state_.size * (result.limited ? 0.92 : 1.03), 2.0,
                            2.0 + static_cast<double>(routing_.requests.size()));
   const double reward = !result.solution                               ? 0
                         : result.solution->cost < state_.current->cost ? 1
-                                                                       : 0.1;
+                                                                       : 0.02;
   const int64_t ticks = board_.work.ticks() - began;
   state_.shapes.Reward(shape, reward, ticks);
   state_.orders.Reward(order, reward, ticks);

@@ -47,6 +47,8 @@ class InsertionStrategy : public Strategy {
   };
 
   void SearchWhole();
+  // Those that may take the free stops: their own, those nearby, and a few others.
+  std::vector<uint8_t> ChooseVehicles(const std::vector<uint8_t>& free_stops);
   Restriction Relax(RuinShape shape);
   Cost Acceptable();
   void Move();
