@@ -20,8 +20,12 @@ std::optional<FznInequality> FznFacts::InequalityOf(int constraint) const {
   FznInequality inequality;
   __int128_t most = 0;
   const auto add = [&](int64_t weight, FznAtom atom) {
-    if (!atom.fixed() && weight != 0) inequality.terms.emplace_back(atom.variable, weight);
-    most -= __int128_t{weight} * atom.value;
+    const Range range = translation_.RangeOf(atom);
+    if (range.IsPoint()) {
+      most -= __int128_t{weight} * range.min;
+    } else if (weight != 0) {
+      inequality.terms.emplace_back(atom.variable, weight);
+    }
     return most >= -kIntegerMax && most <= kIntegerMax;
   };
   if (name == "int_le" || name == "int_lt") {

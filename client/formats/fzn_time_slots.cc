@@ -77,9 +77,11 @@ class SlotFinder {
     const FznConstraint& source = translation_.document.constraints[c];
     const FznMeaning& meaning = translation_.meanings[c];
     if (meaning.IsRequired("bool2int")) return WindowOf(source.atom(0), depth + 1);
-    if (meaning.IsRequired("array_bool_and") && source.atoms(0).size() == 2) {
-      const Window one = WindowOf(source.atoms(0)[0], depth + 1);
-      const Window other = WindowOf(source.atoms(0)[1], depth + 1);
+    if (meaning.IsRequired("array_bool_and")) {
+      const std::vector<FznAtom>& parts = source.atoms(0);
+      if (parts.empty() || parts.size() > 2) return {};
+      const Window one = WindowOf(parts.front(), depth + 1);
+      const Window other = WindowOf(parts.back(), depth + 1);
       if (one.variable != other.variable) return {};
       return {one.variable, one.range.Intersection(other.range)};
     }

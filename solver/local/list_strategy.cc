@@ -18,6 +18,7 @@ constexpr double kLastProgress = 1.2;
 constexpr double kFirstRadius = 0.05;
 constexpr double kLastRadius = 0.002;
 
+constexpr int kHeaviestDuration = 8;  // Against the release date, in the order of a fresh list.
 constexpr int kMostShifts = 5;
 constexpr int kMostLighteningsPerActivity = 60;
 // The first schedule of a larger project is not held up by improving it.
@@ -67,9 +68,16 @@ Elite ListStrategy::RandomStart() {
   // Keys that rise along every precedence give an order with predecessors first.
   const double spread = noise * static_cast<double>(*std::ranges::max_element(work_ahead_));
   std::vector<int64_t> keys(project_.size());
+  // A sum of times gains from short activities first, as a makespan does from long chains.
+  const bool short_first = !project_.makespan && state_.children % 2 == 1;
+  const int64_t weight = short_first ? random.Between(1, kHeaviestDuration) : 0;
   Elite start;
   for (int i = 0; i < project_.size(); ++i) {
-    keys[i] = static_cast<int64_t>(spread * random.Fraction()) - work_ahead_[i];
+    const Project::Activity& activity = project_.activities[i];
+    keys[i] = static_cast<int64_t>(spread * random.Fraction()) +
+              (short_first ? activity.margin[kForward] +
+                                 weight * project_.modes[activity.first_mode].duration
+                           : -work_ahead_[i]);
     for (const auto link : project_.earlier[kForward][i])
       keys[i] = std::max(keys[i], keys[link.activity]);
     start.modes.push_back(modes_.AnyMode(i));
