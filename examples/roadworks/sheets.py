@@ -1,0 +1,201 @@
+"""Reads CSV files as people and spreadsheets save them, and never guesses what is ambiguous."""
+
+import codecs
+import contextlib
+import csv
+import io
+import re
+import sys
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from fractions import Fraction
+from pathlib import Path
+
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+TIME_OF_DAY = re.compile(r"[t ] *\d\d?:\d\d(:\d\d(\.\d+)?)? *([ap]m|z|[+-]\d\d:?\d\d)?$")
+WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\b")
+YEAR_FIRST = re.compile(r"(\d{4})[-/.] ?(\d\d?)[-/.] ?(\d\d?)|(\d{4})(\d\d)(\d\d)")
+YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)")
+
+
+class InputError(Exception):
+    """Its text names the file, the line and the cause."""
+
+
+@dataclass
+class Reading:
+    """What a file may leave open."""
+
+    encoding: str = "utf-8"
+    date_order: str | None = None  # "dmy" or "mdy".
+
+
+def key(text: str) -> str:
+    """What two spellings of one name or heading have in common."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().replace("_", " ").split())
+
+
+def without_time(text: str) -> str:
+    return WEEKDAY.sub("", TIME_OF_DAY.sub("", key(text))).strip(" ,.")
+
+
+def orders_of(text: str) -> set[str]:
+    """The order of day and month that a date shows, if it shows one."""
+    parts = YEAR_LAST.fullmatch(without_time(text))
+    if parts is None or (int(parts[1]) > 12) == (int(parts[2]) > 12):
+        return set()
+    return {"dmy" if int(parts[1]) > 12 else "mdy"}
+
+
+def with_named_month(text: str) -> tuple[str, int, str] | None:
+    words = re.findall(r"[a-z]+|\d+", re.sub(r"(?<=\d)(st|nd|rd|th)\b|\bof\b", "", text))
+    numbers = [word for word in words if word.isdecimal()]
+    names = [word for word in words if word not in numbers]
+    if len(numbers) != 2 or len(names) != 1 or len(names[0]) < 3:
+        return None
+    year, day = numbers if len(numbers[0]) == 4 else reversed(numbers)
+    months = [number for number, name in enumerate(MONTHS, 1) if name.startswith(names[0])]
+    return (year, months[0], day) if months and len(year) in (2, 4) and len(day) <= 2 else None
+
+
+@dataclass
+class Row:
+    path: Path
+    line: int
+    cells: dict[str, str]
+    date_order: str | None = None
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"{self.path}:{self.line}: {cause}")
+
+    def has(self, column: str) -> bool:
+        return bool(self.cells.get(column))
+
+    def text(self, column: str) -> str:
+        if not self.has(column):
+            raise self.error(f"'{column}' is empty")
+        return self.cells[column]
+
+    def number(self, column: str) -> Fraction:
+        text = self.text(column)
+        if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
+            raise self.error(f"{column} '{text}' may be thousands or a fraction; write 1234 or 1.2")
+        if not re.fullmatch(r"\+?(\d{1,9}([.,]\d{0,20})?|[.,]\d{1,20})", text):
+            raise self.error(f"{column} '{text}' is not a number from 0 to 999999999")
+        return Fraction(text.replace(",", "."))
+
+    def count(self, column: str) -> int:
+        number = self.number(column)
+        if number.denominator != 1:
+            raise self.error(f"{column} '{self.text(column)}' is not a whole number")
+        return int(number)
+
+    def day(self, column: str) -> date:
+        given = self.text(column)
+        text = without_time(given)
+        parts: Sequence[str | int] | None = with_named_month(text)
+        if match := YEAR_FIRST.fullmatch(text):
+            parts = [part for part in match.groups() if part]
+        elif match := YEAR_LAST.fullmatch(text):
+            first, second, year = match.groups()
+            order = self.date_order or min(orders_of(given), default=None)
+            if order is None and int(first) != int(second) and max(int(first), int(second)) <= 12:
+                raise self.error(
+                    f"{column} '{given}' may have the day or the month first; "
+                    "write it as 2027-03-31, or give --dates dmy or --dates mdy"
+                )
+            parts = (year, first, second) if order == "mdy" else (year, second, first)
+        if parts is not None:
+            with contextlib.suppress(ValueError):
+                century = 2000 if len(str(parts[0])) == 2 else 0
+                return date(century + int(parts[0]), int(parts[1]), int(parts[2]))
+        raise self.error(f"{column} '{given}' is not a date such as 2027-03-31 or 31 March 2027")
+
+
+def decode(path: Path, encoding: str) -> str:
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    if 0 in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    encoding = next((name for mark, name in MARKS if data.startswith(mark)), encoding)
+    try:
+        return data.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{path}:{line}: this is not {encoding}; save it as UTF-8, or give --encoding cp1252 "
+            "or whichever it is"
+        ) from None
+
+
+def records(path: Path, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    """The rows that are not blank, each with its first line."""
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            tidy = [" ".join(cell.split()) for cell in cells]
+            if any(tidy):
+                yield line, tidy
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{path}:{line}: {error}") from None
+
+
+def find_header(
+    path: Path, text: str, required: Sequence[str]
+) -> tuple[list[str], list[tuple[int, list[str]]]]:
+    """The headings, which may come after a title, and the rows below them."""
+    line, missing = 1, list(required)
+    for separator in ",;\t|":
+        rows = records(path, text, separator)
+        for number, cells in rows:
+            headings = [key(cell) for cell in cells]
+            absent = [column for column in required if column not in headings]
+            if not absent:
+                for heading in filter(None, headings):
+                    if headings.count(heading) > 1:
+                        raise InputError(f"{path}:{number}: two columns are called '{heading}'")
+                return headings, list(rows)
+            if len(absent) < len(missing):
+                line, missing = number, absent
+    raise InputError(f"{path}:{line}: the header has no column called '{missing[0]}'")
+
+
+def read_sheet(
+    path: Path, required: Sequence[str], optional: Sequence[str], reading: Reading
+) -> list[Row]:
+    headings, body = find_header(path, decode(path, reading.encoding), required)
+    for heading in headings:
+        if heading and heading not in (*required, *optional):
+            print(f"{path}: warning: the column '{heading}' is not used", file=sys.stderr)
+    rows = []
+    for line, cells in body:
+        row = Row(path, line, dict(zip(headings, cells, strict=False)))
+        if any(cells[len(headings) :]):
+            raise row.error("more cells than headings; a cell with a separator needs quotes")
+        rows.append(row)
+    # A date such as 31/03/2027 settles the order for its whole file.
+    orders = {reading.date_order} if reading.date_order else set()
+    for row in rows:
+        for column in (*required, *optional):
+            orders |= orders_of(row.cells.get(column, ""))
+        if len(orders) > 1:
+            raise row.error("some dates have the day first, and others the month")
+    for row in rows:
+        row.date_order = min(orders, default=None)
+    return rows
