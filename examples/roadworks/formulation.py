@@ -57,14 +57,13 @@ class Formulation:
         start = self.node("START_OF", interval=interval)
         earliest = self.constant(self.time_of(work.earliest))
         rules = [self.node("EQUAL" if work.under_way else "LESS_OR_EQUAL", earliest, start)]
-        name = f"{work.name} takes {work.days} days"
-        name += f", {'began on' if work.under_way else 'may start on'} {work.earliest}"
+        name = f"{work.name}, {'begun' if work.under_way else 'from'} {work.earliest}"
         if work.deadline:
             end = self.node("END_OF", interval=interval)
             rules.append(
                 self.node("LESS_OR_EQUAL", end, self.constant(self.time_of(work.deadline) + 1))
             )
-            name += f" and must be done by {work.deadline}"
+            name += f", by {work.deadline}"
         self.add("constraints", self.named(name, work.row) | {"holds": self.node("AND", *rules)})
         return self.node("SUM", start, self.node("NEGATE", earliest))
 
