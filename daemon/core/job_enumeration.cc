@@ -5,6 +5,12 @@
 #include "daemon/core/job.h"
 
 namespace takt {
+namespace {
+
+// The memory in which the merge remembers one solution.
+constexpr int64_t kBytesPerKey = 32;
+
+}  // namespace
 
 absl::Status Job::RecallListed() {
   enumeration_ = std::make_unique<EnumerationMerge>(
@@ -18,7 +24,8 @@ absl::Status Job::RecallListed() {
 }
 
 absl::Status Job::MergeListed(const std::vector<const HashedReport*>& reports) {
-  if (record_.listed_bytes() > context_.options.max_enumeration_bytes) {
+  if (record_.listed_bytes() + kBytesPerKey * record_.job().solutions() >
+      context_.options.max_enumeration_bytes) {
     Fail(absl::StrCat("its solutions take more than the limit of ",
                       context_.options.max_enumeration_bytes,
                       " bytes (taktd --max-enumeration-size)"));

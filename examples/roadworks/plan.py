@@ -4,6 +4,7 @@
 import argparse
 import codecs
 import csv
+import io
 import json
 import os
 import shutil
@@ -79,6 +80,8 @@ def main() -> int:
     parser.add_argument("--encoding", type=known_encoding, default="utf-8", help="such as cp1252")
     parser.add_argument("--model", type=Path, metavar="FILE", help="keep the model, as JSON")
     options = parser.parse_args()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
     try:
         with tempfile.TemporaryDirectory() as scratch:
             return plan(options, Path(scratch))

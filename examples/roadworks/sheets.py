@@ -92,8 +92,8 @@ class Row:
         text = self.text(column)
         if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
             raise self.error(f"{column} '{text}' may be thousands or a fraction; write 1234 or 1.2")
-        if not re.fullmatch(r"\+?(\d{1,9}([.,]\d{0,20})?|[.,]\d{1,20})", text):
-            raise self.error(f"{column} '{text}' is not a number from 0 to 999999999")
+        if not re.fullmatch(r"\+?(\d{1,9}([.,]\d{0,20})?|[.,]\d{1,20})([eE][+-]?0?\d)?", text):
+            raise self.error(f"{column} '{text}' is not a number such as 2 or 1.5")
         return Fraction(text.replace(",", "."))
 
     def count(self, column: str) -> int:
