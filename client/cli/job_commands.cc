@@ -149,6 +149,7 @@ Action DeclareResult(Flags& flags) {
     TAKT_TRY(client.ReadEvents(remote->id, result.job().last_event(), [&](const v1::Event& event) {
       if (own->solution == 0 || event.solutions() <= own->solution) Record(event, history);
     }));
+    own->reports.FindConflict(client, *model, result);
     // The result file is JSON anyway; beside one, --json gives the job in place of the summary.
     if (remote->json && !IsStandardOutput(own->output)) std::cout << JsonLine(result.job());
     return DeliverResult(*model, result, history, own->output, own->reports,

@@ -5,10 +5,12 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
+#include "client/api/private_daemon.h"
 #include "client/cli/command.h"
 #include "client/cli/result_file.h"
 #include "client/cli/solve_flags.h"
 #include "client/cli/text.h"
+#include "client/formats/conflict_json.h"
 #include "client/formats/file_io.h"
 #include "client/formats/json_events.h"
 #include "client/formats/result_json.h"
@@ -25,8 +27,11 @@ namespace {
 
 using Kind = JsonValue::Kind;
 
+constexpr double kConflictSeconds = 10;
+
 // What a result file says besides its solution. Whatever is missing is left off the page.
-void ReadSummary(const std::string& path, v1::Job& job, History& history) {
+void ReadSummary(const std::string& path, v1::Result& result, History& history) {
+  v1::Job& job = *result.mutable_job();
   const std::string name = DisplayName(path);
   const std::string text = DecodeText(name, Decompress(name, ReadBytes(path)));
   WalkJson({name, text}, [&](const JsonPath& at, const JsonValue& value) -> std::string {
@@ -48,6 +53,10 @@ void ReadSummary(const std::string& path, v1::Job& job, History& history) {
     if (at.size() == 4 && at[2] == "bound" && number) history.back().add_bound(value.number);
     return "";
   });
+  if (job.status() != v1::Job::INFEASIBLE) return;
+  const absl::StatusOr<std::optional<v1::Conflict>> conflict = ParseConflictJson(text);
+  if (!conflict.ok()) throw FormatError(name, 0, std::string(conflict.status().message()));
+  if (*conflict) *result.mutable_analysis()->mutable_conflict() = **conflict;
 }
 
 absl::Status Put(const std::string& path, const std::string& text) {
@@ -85,6 +94,24 @@ absl::Status ReportFlags::Check() const {
   return CheckOutput(csv);
 }
 
+void ReportFlags::FindConflict(const Client& client, const v1::Model& model,
+                               v1::Result& result) const {
+  if (page.empty() || result.job().status() != v1::Job::INFEASIBLE ||
+      result.analysis().has_conflict())
+    return;
+  v1::SubmitRequest request;
+  request.set_encoded_model(model.SerializeAsString());
+  request.mutable_parameters()->mutable_limits()->set_time_seconds(kConflictSeconds);
+  const absl::StatusOr<v1::Result> answer = client.Explain(std::move(request));
+  if (!answer.ok()) {
+    std::cerr << "takt: warning: the page lacks the conflict: " << answer.status().message()
+              << '\n';
+    return;
+  }
+  *result.mutable_analysis() = answer->analysis();
+  client.Delete(answer->job().id()).IgnoreError();
+}
+
 absl::Status ReportFlags::Write(const v1::Model& model, const v1::Result& result,
                                 const History& history) const {
   if (!csv.empty() && result.has_solution())
@@ -98,9 +125,10 @@ absl::Status ReportFlags::Write(const v1::Model& model, const v1::Result& result
   return Put(
       page,
       ReportPage(absl::StrCat(
-          "{\"job\":", MessageJson(job), ",\"events\":", MessagesJson(history),
-          ",\"picture\":", result.has_solution() ? PictureJson(model, result.solution()) : "null",
-          ",\"conflict\":null}")));
+          "{\"job\":", MessageJson(job), ",\"events\":", MessagesJson(history), ",\"picture\":",
+          result.has_solution() ? PictureJson(model, result.solution()) : "null", ",\"conflict\":",
+          result.analysis().has_conflict() ? MessageJson(result.analysis().conflict()) : "null",
+          "}")));
 }
 
 Action DeclareReport(Flags& flags) {
@@ -111,7 +139,7 @@ Action DeclareReport(Flags& flags) {
   };
   const auto own = std::make_shared<Own>();
   own->input.Declare(flags);
-  flags.Text("RESULT", own->result, "", "The result file");
+  flags.Text("RESULT", own->result, "", "The result file, or the output of takt explain");
   flags.RequiredText("--output", own->output, "PAGE.html",
                      "A name that ends in .csv gets the schedule as CSV");
   return [own]() -> absl::StatusOr<ExitCode> {
@@ -120,7 +148,7 @@ Action DeclareReport(Flags& flags) {
     result.mutable_job()->set_status(v1::Job::FEASIBLE);
     History history;
     TAKT_TRY(CatchFormatError([&] {
-               ReadSummary(own->result, *result.mutable_job(), history);
+               ReadSummary(own->result, result, history);
                return true;
              }).status());
     const v1::Job::Status status = result.job().status();
@@ -128,6 +156,11 @@ Action DeclareReport(Flags& flags) {
     (absl::AsciiStrToLower(own->output).ends_with(".csv") ? files.csv : files.page) = own->output;
     if (status == v1::Job::FEASIBLE || status == v1::Job::OPTIMAL || !files.csv.empty()) {
       TAKT_TRY_ASSIGN(*result.mutable_solution(), ReadCheckedSolution(model, own->result));
+    }
+    if (status == v1::Job::INFEASIBLE && !result.analysis().has_conflict()) {
+      TAKT_TRY_ASSIGN(const auto daemon, PrivateDaemon::Start(1));
+      TAKT_TRY_ASSIGN(const Client client, daemon->Connect());
+      files.FindConflict(client, model, result);
     }
     TAKT_TRY(files.Write(model, result, history));
     Exit(kExitDone);

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "client/api/client.h"
 #include "common/flags.h"
 #include "takt/v1/service.pb.h"
 
@@ -26,6 +27,9 @@ struct ReportFlags {
   void Declare(Flags& flags);
   // Fails now, rather than after a long search, if a file cannot be written.
   absl::Status Check() const;
+  // If the page is to show an infeasible model, looks for its conflict for a few seconds. The page
+  // can do without, so a failure is only a warning.
+  void FindConflict(const Client& client, const v1::Model& model, v1::Result& result) const;
   absl::Status Write(const v1::Model& model, const v1::Result& result,
                      const History& history) const;
 

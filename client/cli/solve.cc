@@ -111,7 +111,8 @@ class Solve {
       if (progress) progress->Show(event);
     }));
     progress.reset();
-    TAKT_TRY_ASSIGN(const v1::Result result, client.GetResult(job.id()));
+    TAKT_TRY_ASSIGN(v1::Result result, client.GetResult(job.id()));
+    reports_.FindConflict(client, file_.model, result);
     daemon->Stop();
 
     absl::StatusOr<ExitCode> outcome =

@@ -123,6 +123,20 @@ def test_report_command_draws_the_curve_from_the_result_file(browser, hard_shop,
     assert "(first)" in text_of(browser, ".pair table")
 
 
+def test_report_of_an_infeasible_model_shows_its_conflict(browser, model, tmp_path):
+    again = {"name": "<b>again</b>", "precedence": {"before": 2, "after": 1}}
+    model.write_text(json.dumps(MODEL | {"constraints": [*MODEL["constraints"], again]}))
+    open_report(browser, tmp_path, model, "--output", tmp_path / "result.json", code=3)
+    assert "<b>again</b>" in text_of(browser, "table")
+    shown = text_of(browser, "table")
+    takt("explain", model, "--output", tmp_path / "conflict.json", code=3)
+    for name in ("result", "conflict"):
+        page = tmp_path / f"{name}.html"
+        takt("report", model, tmp_path / f"{name}.json", "--output", page)
+        browser.get(page.as_uri())
+        assert text_of(browser, "table").count("\n") == shown.count("\n") > 1
+
+
 def test_report_of_many_intervals_paints_only_what_is_in_view(browser, tmp_path):
     shop = write_job_shop(tmp_path / "large.txt", 1000, 100)
     open_report(browser, tmp_path, shop, "--solution-limit", 1)

@@ -32,7 +32,7 @@ class Gantt {
   // A row is {name, tasks, colour}. Without a colour, its tasks have those of their jobs.
   constructor(parent, timeline, rows) {
     Object.assign(this, { timeline, rows, top: 0, matches: [], marks: null });
-    this.inView = Math.min(rows.length, ROWS_IN_VIEW);
+    this.inView = rows.length <= 1.5 * ROWS_IN_VIEW ? rows.length : ROWS_IN_VIEW;
     const height = this.inView * ROW_HEIGHT + AXIS_HEIGHT;
     const content = make("div");
     content.style.height = `${rows.length * ROW_HEIGHT + AXIS_HEIGHT}px`;

@@ -30,8 +30,8 @@ class JobView {
       ["Bound", formatLevels(job.bound)],
       ["Gap", gapOf(job)],
       ...this.kpis.slice(0, 8).map(([name, value]) => [name, formatNumber(value)]),
-      ["Seconds", job.running_seconds > 0 ? job.running_seconds.toFixed(1) : ""],
-      ["Epochs", formatNumber(Number(job.epochs))],
+      ["Seconds", job.running_seconds > 0 ? job.running_seconds.toFixed(job.running_seconds < 10 ? 2 : 0) : ""],
+      ["Epochs", job.epochs > 0 ? formatNumber(Number(job.epochs)) : ""],
     ];
     this.head.replaceChildren(make("h1", job.name || "Model"), badge(job.status),
       ...figures.filter(([, value]) => value).map(([name, value]) => make("div.figure", make("span.faint", name), make("b", value))));
@@ -41,12 +41,13 @@ class JobView {
     addStrategies(this.course, events);
   }
 
-  // Each member is [what it is, where it was written].
+  // A Conflict message.
   showConflict({ members, minimal, repairs }) {
     const note = minimal ? "Without any one of them, the rest can hold." : "Some of them may not be needed.";
     const box = this.solution.appendChild(section("These rules cannot hold together", make("span.faint", note)));
-    box.append(table(["Rule", "Where"], members));
-    if (repairs.length) box.append(make("h3", "A repair"), make("ul", ...repairs.map((repair) => make("li", repair))));
+    box.append(table(["Rule", "Where"], members.map(({ text, file, line }) => [text, line ? `${file}:${line}` : ""])));
+    const ways = repairs.map(({ changes }) => make("li", changes.map(({ text }) => text).join("; and ")));
+    if (ways.length) this.solution.appendChild(section("Any one of these repairs the model")).append(make("ul", ...ways));
   }
 
   showPicture(picture) {
@@ -91,7 +92,7 @@ class JobView {
       timeline.query = text;
       const found = this.gantt.search(text);
       status.textContent = text ? `${formatNumber(found)} found. Enter goes to the next.`
-        : `${formatNumber(tasks)} tasks${idle ? `, ${formatNumber(idle)} idle resources hidden` : ""}. Drag to move; Ctrl and the wheel zoom.`;
+        : `${formatNumber(tasks)} tasks${idle ? `, ${formatNumber(idle)} idle resources hidden` : ""}. ${rows.length > this.gantt.inView ? `Scroll for all ${formatNumber(rows.length)} rows. ` : ""}Drag to move; Ctrl and the wheel zoom.`;
     };
     const search = Object.assign(searchBox("Find a task", find), { value: timeline.query });
     search.onkeydown = (event) => { if (event.key === "Enter") this.gantt.showNextMatch(); };
