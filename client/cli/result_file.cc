@@ -5,6 +5,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/cli/text.h"
 #include "client/formats/result_json.h"
+#include "client/formats/roster_text.h"
 #include "common/process.h"
 #include "common/status_macros.h"
 #include "solver/model/checker.h"
@@ -64,6 +65,10 @@ absl::StatusOr<ExitCode> DeliverResult(const v1::Model& model, const v1::Result&
     std::cout << v1::Job::Status_Name(job.status())
               << DescribeValues(result.solution().objective(), job.bound()) << '\n'
               << std::flush;
+  }
+  if (summary && result.has_solution()) {
+    (IsStandardOutput(output) ? std::cerr : std::cout)
+        << TabulateRosters(model, result.solution()) << std::flush;
   }
   TAKT_TRY(reports.Write(model, result, history));
   if (job.state() == v1::Job::FAILED) return absl::InternalError("the job failed: " + job.error());

@@ -31,6 +31,7 @@ constexpr std::array kFormats = {
     Format{"fzn", {".fzn"}, ReadFlatZinc, LooksLikeFlatZinc},
     Format{"pb", {".pb"}, ReadBinaryModel, nullptr, WriteBinaryModel},
     Format{"ptp", {".json"}, ReadPatientTransport, LooksLikePatientTransport},
+    Format{"staff", {".json"}, ReadStaff, LooksLikeStaff},
     Format{"solomon", {}, ReadSolomon, LooksLikeSolomon},
     Format{"darp", {}, ReadDialARide, LooksLikeDialARide},
     Format{"psplib", {".sm", ".mm"}, ReadPsplib, LooksLikePsplib},

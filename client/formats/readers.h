@@ -44,6 +44,9 @@ bool LooksLikeSolomon(SourceText source);
 bool LooksLikeDialARide(SourceText source);
 bool LooksLikePatientTransport(SourceText source);
 
+ModelFile ReadStaff(SourceText source);
+bool LooksLikeStaff(SourceText source);
+
 // For the binary format, `source.text` holds the raw bytes.
 ModelFile ReadJsonModel(SourceText source);
 ModelFile ReadBinaryModel(SourceText source);

@@ -5,9 +5,11 @@
 #include <numeric>
 
 #include "solver/insertion/insertion_strategy.h"
+#include "solver/lns/integer_lns.h"
 #include "solver/lns/lns_strategy.h"
 #include "solver/local/list_strategy.h"
 #include "solver/local/shop_strategy.h"
+#include "solver/local/violation_strategy.h"
 #include "solver/routes/route_strategy.h"
 #include "solver/search/failure_directed_strategy.h"
 #include "solver/search/learning_strategy.h"
@@ -36,6 +38,9 @@ constexpr double kPatientTicks = 6e9;
 // For this long, the search on routes alone looks for a first solution of many routes.
 constexpr int64_t kPatientRouteTicks = 1'000'000'000;
 
+// And for this long, the learning search alone looks for a first solution on integers.
+constexpr double kFirstDiveTicks = 2.5e7;
+
 // In intervals, with the literals on pairs that no limit of the compiler holds down.
 size_t SizeOfEngine(const Problem& problem) {
   constexpr size_t kPairsPerInterval = 30;
@@ -52,7 +57,10 @@ size_t SizeOfEngine(const Problem& problem) {
 }  // namespace
 
 Portfolio::Portfolio(const PreparedModel& model, Board& board)
-    : model_(model), board_(board), engine_size_(SizeOfEngine(model.problem)) {
+    : model_(model),
+      board_(board),
+      engine_size_(SizeOfEngine(model.problem)),
+      on_integers_(HasManyIntegers(model.problem)) {
   if (model.project && model.project->shop && model.project->makespan) {
     strategies_[kLocal] = std::make_unique<ShopStrategy>(*model.project, board);
   } else if (model.project) {
@@ -62,7 +70,16 @@ Portfolio::Portfolio(const PreparedModel& model, Board& board)
     strategies_[kRoutes] = std::make_unique<RouteStrategy>(*model.routing, board);
     strategies_[kInsertion] = std::make_unique<InsertionStrategy>(*model.routing, board);
   }
-  strategies_[kLns] = std::make_unique<LnsStrategy>(board);
+  if (on_integers_) strategies_[kIntegerLns] = std::make_unique<IntegerLns>(board);
+  if (on_integers_ && ViolationStrategy::Applies(model.problem))
+    strategies_[kViolation] = std::make_unique<ViolationStrategy>(board);
+  if (on_integers_ && CoreStrategy::Applies(model.problem)) {
+    auto cores = std::make_unique<CoreStrategy>(board);
+    cores_ = cores.get();
+    strategies_[kCores] = std::move(cores);
+  }
+  if (!on_integers_ || !model.problem.intervals.empty())
+    strategies_[kLns] = std::make_unique<LnsStrategy>(board);
   strategies_[kLearning] = std::make_unique<LearningStrategy>(board);
   strategies_[kFailureDirected] = std::make_unique<FailureDirectedStrategy>(board);
 }
@@ -70,9 +87,11 @@ Portfolio::Portfolio(const PreparedModel& model, Board& board)
 bool Portfolio::Allows(Kind kind) const {
   using P = v1::SearchParameters;
   constexpr std::array<P::Strategy, kKinds> kNames = {
-      P::LOCAL_SEARCH, P::LNS, P::LOCAL_SEARCH, P::INSERTION, P::LEARNING, P::FAILURE_DIRECTED};
+      P::LOCAL_SEARCH, P::LNS,      P::LOCAL_SEARCH,     P::INSERTION, P::LNS,
+      P::LOCAL_SEARCH, P::LEARNING, P::FAILURE_DIRECTED, P::LEARNING};
   if (kind == kLocal && model_.project && model_.project->first_only) return false;
-  if ((kind == kLns || kind == kInsertion) && board_.best_is_beyond_horizon) return false;
+  if ((kind == kLns || kind == kInsertion || kind == kIntegerLns) && board_.best_is_beyond_horizon)
+    return false;
   return strategies_[kind] != nullptr && model_.Allows(kNames[kind]);
 }
 
@@ -92,6 +111,11 @@ Portfolio::Shares Portfolio::SharesBeforeSolution() const {
     shares[kInsertionMoves] = tried && can_insert && !patient ? 1 : 0;
     shares[kLearningProof] = tried && !patient && engine_size_ <= kLargestRoutesForEngine ? 1 : 0;
     if (model_.routing->exact || shares[kLearningProof] == 0) return shares;
+  }
+  if (strategies_[kViolation] != nullptr &&
+      accounts_[kLearningProof].ticks >=
+          (model_.problem.starting_point ? 10 : 1) * kFirstDiveTicks) {
+    shares[kViolationSearch] = board_.lane % 2 == 0 ? 0.15 : 0.6;
   }
   if (strategies_[kLocal] == nullptr || guided) return shares;
   // On a large problem a schedule is built long before an engine is.
@@ -114,6 +138,11 @@ double Portfolio::Gap() const {
 double Portfolio::ProofShare() const {
   const auto now = static_cast<double>(board_.work.ticks());
   const double stalled = (now - static_cast<double>(board_.last_improvement)) / (now + 1);
+  // On integers the bound says little until the proof is done, and learning finds solutions too.
+  if (on_integers_ && engine_size_ <= kLargestForFailureDirected) {
+    return board_.lane % 2 == 0 ? std::lerp(0.3, 0.85, stalled * stalled)
+                                : std::lerp(0.1, 0.5, stalled * stalled);
+  }
   const double closeness =
       std::clamp((kHopelessGap - Gap()) / (kHopelessGap - kPromisingGap), 0.0, 1.0);
   // Small problems often fall at once, whatever their gap. If a proof is long in coming, every
@@ -123,6 +152,12 @@ double Portfolio::ProofShare() const {
   const double hope = std::max(closeness * patience, early);
   const double urge = std::min(1.0, 0.15 + 1.2 * stalled * stalled);
   return std::lerp(kLeastProof + kLeastProof * stalled * stalled, kMostProof, hope * urge);
+}
+
+double Portfolio::CoreShare() const {
+  if (!Allows(kCores) || cores_->finished()) return 0;
+  return std::min((board_.lane % 2 == 0 ? 0.05 : 0.2) + 0.08 * accounts_[kCoreBound].improvements,
+                  0.6);
 }
 
 double Portfolio::PromiseOf(Task task) const {
@@ -136,6 +171,10 @@ double Portfolio::PromiseOf(Task task) const {
       return !Allows(kLocal) || outclassed ? 0 : shop ? 6 : 0.5;
     case kLnsMoves:
       return !Allows(kLns) || outclassed ? 0 : shop || known_routes ? 0.25 : 2;
+    case kIntegerMoves:
+      return Allows(kIntegerLns) ? 2 : 0;
+    case kViolationSearch:
+      return Allows(kViolation) ? 0.5 : 0;
     case kRouteSearch:
       return !Allows(kRoutes) || (shop && !routes && Allows(kLocal)) ? 0
              : known_routes                                          ? 20
@@ -178,10 +217,12 @@ Portfolio::Shares Portfolio::SharesAfterSolution() const {
 
   Shares shares = {};
   // The further apart the bounds are, the more there is to gain from raising the lower.
-  const double probing = std::clamp(8 * Gap(), 0.1, 0.6);
+  const double probing = on_integers_ ? 0.05 : std::clamp(8 * Gap(), 0.1, 0.6);
   // Learning proves most things sooner. Every fourth lane tries the other way in earnest.
   const double by_fds = !fds ? 0 : !learning ? 1 : board_.lane % 4 == 3 ? 0.8 : 0.02;
-  shares[kLearningProof] = proof * (1 - by_fds) * (1 - probing);
+  const double by_cores = learning ? CoreShare() : 0;
+  shares[kCoreBound] = proof * (1 - by_fds) * (1 - probing) * by_cores;
+  shares[kLearningProof] = proof * (1 - by_fds) * (1 - probing) * (1 - by_cores);
   shares[kLearningBound] = proof * (1 - by_fds) * probing;
   shares[kFdsProof] = proof * by_fds * (1 - probing);
   shares[kFdsBound] = proof * by_fds * probing;
@@ -200,7 +241,9 @@ void Portfolio::RunSlice(int64_t ticks) {
       chosen = task;
   }
   constexpr std::array<Kind, kTasks> kKindOf = {
-      kLocal, kLns, kRoutes, kInsertion, kLearning, kLearning, kFailureDirected, kFailureDirected};
+      kLocal,    kLns,      kRoutes,          kInsertion,       kIntegerLns, kViolation,
+      kLearning, kLearning, kFailureDirected, kFailureDirected, kCores};
+  const Cost bound = board_.bound;
   const int64_t began = board_.work.ticks();
   board_.work.Allow(ticks);
   strategies_[kKindOf[chosen]]->Run(
@@ -218,7 +261,8 @@ void Portfolio::RunSlice(int64_t ticks) {
   }
   accounts_[chosen].credit -= spent;
   accounts_[chosen].ticks += spent;
-  if (board_.last_improvement > began) accounts_[chosen].improvements += 1;
+  if (board_.last_improvement > began || (chosen == kCoreBound && board_.bound > bound))
+    accounts_[chosen].improvements += 1;
 }
 
 void Portfolio::Save(ByteWriter& writer) {

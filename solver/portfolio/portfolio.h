@@ -11,6 +11,7 @@
 #include <memory>
 
 #include "solver/portfolio/prepared_model.h"
+#include "solver/search/core_strategy.h"
 #include "solver/search/strategy.h"
 
 namespace takt {
@@ -26,17 +27,31 @@ class Portfolio {
   void Load(ByteReader& reader);
 
  private:
-  enum Kind : uint8_t { kLocal, kLns, kRoutes, kInsertion, kLearning, kFailureDirected, kKinds };
+  enum Kind : uint8_t {
+    kLocal,
+    kLns,
+    kRoutes,
+    kInsertion,
+    kIntegerLns,
+    kViolation,
+    kLearning,
+    kFailureDirected,
+    kCores,
+    kKinds
+  };
   // A strategy with a goal.
   enum Task : uint8_t {
     kLocalSearch,
     kLnsMoves,
     kRouteSearch,
     kInsertionMoves,
+    kIntegerMoves,
+    kViolationSearch,
     kLearningProof,
     kLearningBound,
     kFdsProof,
     kFdsBound,
+    kCoreBound,
     kTasks
   };
   using Shares = std::array<double, kTasks>;
@@ -54,12 +69,16 @@ class Portfolio {
   // The improvements that are expected of a way to find solutions before it is tried.
   double PromiseOf(Task task) const;
   double ProofShare() const;
+  // Of the work on proof.
+  double CoreShare() const;
   double Gap() const;
   bool Allows(Kind kind) const;
 
   const PreparedModel& model_;
   Board& board_;
   size_t engine_size_;
+  bool on_integers_;
+  const CoreStrategy* cores_ = nullptr;
   std::array<std::unique_ptr<Strategy>, kKinds> strategies_;
   std::array<Account, kTasks> accounts_;
 };

@@ -16,6 +16,12 @@ Evaluator::Evaluator(const Problem& problem, const Assignment& assignment)
   for (const Node& node : problem.nodes) values_.push_back(ValueOf(node));
 }
 
+Evaluator::Evaluator(const Problem& problem, const Assignment& assignment, AtLeastValues /*tag*/)
+    : problem_(problem), assignment_(assignment), neighbours_(problem.model_sequences) {
+  values_.reserve(problem.nodes.size());
+  for (const Node& node : problem.nodes) values_.push_back(node.range.min);
+}
+
 void Evaluator::Suppose(int node, int64_t value, const std::vector<int>& above) {
   values_[node] = value;
   for (const int other : above) values_[other] = ValueOf(problem_.nodes[other]);

@@ -14,6 +14,14 @@ class Evaluator {
  public:
   Evaluator(const Problem& problem, const Assignment& assignment);
 
+  // Evaluates nothing: each node is at the low end of its range.
+  struct AtLeastValues {};
+  Evaluator(const Problem& problem, const Assignment& assignment, AtLeastValues tag);
+
+  // For a caller that keeps the values up to date itself.
+  int64_t ValueOf(const Node& node);
+  void Set(int node, int64_t value) { values_[node] = value; }
+
   const std::vector<int64_t>& values() const { return values_; }
 
   // Gives a node another value, and evaluates the nodes `above` it again, in that order.
@@ -31,7 +39,6 @@ class Evaluator {
   int64_t OfLinear(const Node& node) const;
   int64_t OfFloatSum(const Node& node) const;
   int64_t OfChosenOption(const Node& node) const;
-  int64_t ValueOf(const Node& node);
 
   const Problem& problem_;
   const Assignment& assignment_;

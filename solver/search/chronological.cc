@@ -4,11 +4,17 @@
 #include <functional>
 #include <numeric>
 
+#include "solver/problem/integer_roles.h"
+
 namespace takt {
 namespace {
 
 // After this many values in a row were refuted one by one, a variable is halved instead.
 constexpr int kMostSingleSteps = 8;
+
+// At full noise, how often an integer gets a random value: without an order of values, and with.
+constexpr double kRandomValues = 0.5;
+constexpr double kRandomOrderedValues = 0.03;
 
 }  // namespace
 
@@ -19,14 +25,15 @@ ChronologicalBrancher::ChronologicalBrancher(Instance& instance, Random& random)
       alternative_of_(instance.intervals.size(), kNone),
       prefers_absent_(instance.intervals.size(), 0),
       jitters_(instance.intervals.size(), 0),
+      prefers_high_(instance.integers.size(), 0),
+      many_integers_(HasManyIntegers(instance.problem)),
       attempts_(domains_.variables()) {
   const Problem& problem = instance.problem;
   const int last_phase = static_cast<int>(problem.phases.size());
   phases_.assign(instance.intervals.size(), last_phase);
-  std::vector<int> integer_phases(instance.integers.size(), last_phase + 1);
+
   for (int phase = last_phase - 1; phase >= 0; --phase) {
     for (const int interval : problem.phases[phase].intervals) phases_[interval] = phase;
-    for (const int integer : problem.phases[phase].integers) integer_phases[integer] = phase;
   }
   // Starting a span says little, and its members will.
   for (const Group& span : problem.spans) {
@@ -41,10 +48,10 @@ ChronologicalBrancher::ChronologicalBrancher(Instance& instance, Random& random)
   for (int a = 0; a < std::ssize(problem.alternatives); ++a) {
     alternative_of_[problem.alternatives[a].interval] = a;
   }
-  std::vector<uint8_t> prefers_high(instance.integers.size(), 0);
+
   for (const Node& node : problem.nodes) {
     if (node.op == Node::Op::kPresence) prefers_absent_[node.index] = node.polarity == Node::kLow;
-    if (node.op == Node::Op::kVariable) prefers_high[node.index] = node.polarity == Node::kHigh;
+    if (node.op == Node::Op::kVariable) prefers_high_[node.index] = node.polarity == Node::kHigh;
   }
   for (const auto& [lit, sequence, first, second] : instance.successions) {
     const std::vector<int>& members = problem.sequences[sequence].members;
@@ -52,15 +59,30 @@ ChronologicalBrancher::ChronologicalBrancher(Instance& instance, Random& random)
   }
   links_.Build(static_cast<int>(instance.intervals.size()));
 
-  for (const Task& task : instance.intervals) {
-    if (task.end.var != task.start.var) others_.push_back({task.end, last_phase + 1, true});
-  }
-  for (size_t i = 0; i < instance.integers.size(); ++i) {
-    const Term term = instance.integers[i];
-    others_.push_back({prefers_high[i] != 0 ? -term : term, integer_phases[i], false});
-  }
-  std::ranges::stable_sort(others_, {}, &Other::phase);
+  ListOthers();
+  if (many_integers_ || (!others_.empty() && others_[0].phase < last_phase))
+    selector_.emplace(instance, random);
   instance.engine.work().Add(20 * std::ssize(instance.intervals) + 3 * domains_.variables());
+}
+
+void ChronologicalBrancher::ListOthers() {
+  const std::vector<Phase>& phases = instance_.problem.phases;
+  const int last = static_cast<int>(phases.size()) + 1;
+  std::vector<uint8_t> listed(instance_.integers.size(), 0);
+  const auto add = [&](int integer, int phase) {
+    const Term term = instance_.integers[integer];
+    if (term.IsConstant() || std::exchange(listed[integer], 1) != 0) return;
+    others_.push_back({prefers_high_[integer] != 0 ? -term : term, phase, false});
+    other_integers_.push_back(integer);
+  };
+  for (int phase = 0; phase < std::ssize(phases); ++phase) {
+    for (const int integer : phases[phase].integers) add(integer, phase);
+  }
+  for (const Task& task : instance_.intervals) {
+    if (task.end.var != task.start.var) others_.push_back({task.end, last, true});
+  }
+  other_integers_.resize(others_.size(), kNone);
+  for (int integer = 0; integer < std::ssize(listed); ++integer) add(integer, last);
 }
 
 void ChronologicalBrancher::SetStyle(Style style) {
@@ -111,6 +133,7 @@ void ChronologicalBrancher::Restart(const Targets& targets) {
     if (!IsPlaced(interval)) heap_.push_back(RankOf(interval, targets));
   }
   std::ranges::make_heap(heap_, std::greater());
+  half_assigned_.reset();
   next_other_ = 0;
   next_variable_ = 0;
   instance_.engine.work().Add(4 * std::ssize(phases_) + 20 * std::ssize(heap_));
@@ -207,6 +230,60 @@ Lit ChronologicalBrancher::Fix(Term term, std::optional<Value> target) {
   return term.AtMost(min);
 }
 
+Lit ChronologicalBrancher::Assign(int integer, Value value) {
+  const Term term = instance_.integers[integer];
+  if (const std::optional<Lit> equals = selector_->Equals(integer, value)) return *equals;
+  if (value <= domains_.Min(term)) return Fix(term, std::nullopt);
+  half_assigned_.emplace(integer, value);
+  return term.AtLeast(value);
+}
+
+Lit ChronologicalBrancher::NextInteger(const Targets& targets) {
+  using Variables = Phase::VariableOrder;
+  using Values = Phase::ValueOrder;
+  if (const auto half = std::exchange(half_assigned_, std::nullopt)) {
+    const Term term = instance_.integers[half->first];
+    if (!domains_.IsFixed(term.var) && domains_.Min(term) == half->second)
+      return term.AtMost(half->second);
+  }
+  const std::vector<Phase>& phases = instance_.problem.phases;
+  const int phase = others_[next_other_].phase;
+  Variables variables =
+      phase < std::ssize(phases) ? phases[phase].variable_order : Variables::kAutomatic;
+  Values values = phase < std::ssize(phases) ? phases[phase].value_order : Values::kAutomatic;
+  if (variables == Variables::kAutomatic)
+    variables =
+        many_integers_ && style_.by_deadline ? Variables::kWeightedDegree : Variables::kInput;
+  int integer = other_integers_[next_other_];
+  if (variables != Variables::kInput) {
+    const auto end = std::ranges::upper_bound(others_, phase, {}, &Other::phase) - others_.begin();
+    integer = selector_->Choose(std::span(other_integers_).subspan(next_other_, end - next_other_),
+                                variables, style_.noise);
+  }
+  const Term term = instance_.integers[integer];
+  const std::optional<Value> target = targets.empty() ? std::nullopt : targets[term.var.variable()];
+  if (target && selector_->CanBe(integer, *target)) return Assign(integer, *target);
+  if (target && values < Values::kRandom) return Fix(term, TargetOf(term, targets));
+  const bool indifferent = values == Values::kAutomatic && prefers_high_[integer] == 0;
+  if (many_integers_ && style_.noise > 0 &&
+      random_.Chance(style_.noise * (indifferent ? kRandomValues : kRandomOrderedValues))) {
+    values = Values::kRandom;
+  }
+  const Lit lower_half = term.AtMost(std::midpoint(domains_.Min(term), domains_.Max(term)));
+  switch (values) {
+    case Values::kAutomatic:
+      return Fix(prefers_high_[integer] != 0 ? -term : term, std::nullopt);
+    case Values::kMin:
+    case Values::kMax:
+      return Fix(values == Values::kMax ? -term : term, std::nullopt);
+    case Values::kSplit:
+    case Values::kReverseSplit:
+      return values == Values::kSplit ? lower_half : ~lower_half;
+    default:
+      return Assign(integer, selector_->ValueFor(integer, phase, values));
+  }
+}
+
 std::optional<Lit> ChronologicalBrancher::Next(const Targets& targets) {
   if (backtracks_ != domains_.backtracks()) Restart(targets);
   const auto is_open = [this](VarId var) {
@@ -217,6 +294,7 @@ std::optional<Lit> ChronologicalBrancher::Next(const Targets& targets) {
     const auto [term, phase, is_time] = others_[next_other_];
     if (!is_open(term.var)) continue;
     if (const std::optional<Lit> decision = NextInterval(targets, phase)) return decision;
+    if (selector_ && !is_time) return NextInteger(targets);
     return Fix(term,
                !is_time || style_.aim == Aim::kTimes ? TargetOf(term, targets) : std::nullopt);
   }

@@ -1,20 +1,23 @@
 // Branching from left to right in time, and then on whatever is still open.
 //
 // It takes the interval that can start first, decides its presence, its option and its
-// predecessor, and starts it. Ends, integers and the encoding's own variables follow. Every search
-// ends with this, so that a solution has all variables fixed.
+// predecessor, and starts it. Ends, integers and the encoding's own variables follow; the integers
+// of a phase come with it, in its orders. Every search ends with this, so that a solution has all
+// variables fixed.
 
 #ifndef TAKT_SOLVER_SEARCH_CHRONOLOGICAL_H_
 #define TAKT_SOLVER_SEARCH_CHRONOLOGICAL_H_
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <tuple>
 #include <vector>
 
 #include "solver/base/flat_lists.h"
 #include "solver/base/random.h"
 #include "solver/compile/instance.h"
+#include "solver/search/integer_selector.h"
 
 namespace takt {
 
@@ -26,7 +29,8 @@ class ChronologicalBrancher {
     Aim aim = Aim::kNothing;
     // How much chance there is in the choice of intervals and options, from 0 to 1.
     double noise = 0;
-    // The interval that must start first goes first, and not the one that can.
+    // The interval that must start first goes first, and not the one that can. Where integers are
+    // many and no phase orders them, the most constrained goes first, and not the first declared.
     bool by_deadline = false;
   };
 
@@ -39,6 +43,10 @@ class ChronologicalBrancher {
 
   // Nothing if every variable is fixed or absent.
   std::optional<Lit> Next(const Targets& targets);
+
+  void OnConflict(std::span<const Lit> involved) {
+    if (selector_) selector_->OnConflict(involved);
+  }
 
   // The two halves of Next for one interval. The rank is least for the one to take first.
   using Rank = std::tuple<int, Value, Value, int>;
@@ -58,6 +66,10 @@ class ChronologicalBrancher {
   std::optional<Lit> ChoosePredecessor(int interval, const Targets& targets) const;
   std::optional<Value> TargetOf(Term term, const Targets& targets) const;
   Lit Fix(Term term, std::optional<Value> target);
+  void ListOthers();
+  // Among the integers of the phase that `next_other_` has reached.
+  Lit NextInteger(const Targets& targets);
+  Lit Assign(int integer, Value value);
 
   Instance& instance_;
   const Domains& domains_;
@@ -76,6 +88,12 @@ class ChronologicalBrancher {
     bool is_time;
   };
   std::vector<Other> others_;
+  std::vector<int> other_integers_;  // Which each of `others_` is, if any.
+  std::vector<uint8_t> prefers_high_;
+  bool many_integers_;
+  std::optional<IntegerSelector> selector_;
+  // An integer whose lower bound was set to a value, and whose upper bound must follow.
+  std::optional<std::pair<int, Value>> half_assigned_;
 
   int64_t backtracks_ = -1;
   std::vector<Rank> heap_;

@@ -1,6 +1,7 @@
 #include "solver/search/learning_search.h"
 
 #include <algorithm>
+#include <bit>
 #include <numeric>
 #include <utility>
 
@@ -17,6 +18,12 @@ constexpr int kEasySolutionsBeforeSteps = 3;
 
 // Bounds that creep below a decision must not fill the memory.
 constexpr int kLongestTrail = 1 << 25;
+
+// 1, 1, 2, 1, 1, 2, 4, ... from the index 1.
+int64_t Luby(uint64_t index) {
+  while (!std::has_single_bit(index + 1)) index -= std::bit_floor(index) - 1;
+  return static_cast<int64_t>((index + 1) / 2);
+}
 
 uint64_t Distance(Value low, Value high) {
   return static_cast<uint64_t>(high) - static_cast<uint64_t>(low);
@@ -43,6 +50,7 @@ void LearningSearch::Dive(int64_t conflicts, ChronologicalBrancher::Style style)
   Restart();
   options_.chronological_conflicts = conflicts_ + conflicts;
   options_.style = style;
+  ignores_targets_ = false;
   if (chronological_) chronological_->SetStyle(style);
 }
 
@@ -105,13 +113,30 @@ std::optional<Lit> LearningSearch::NextDecision() {
   if (activity_ && conflicts_ >= options_.chronological_conflicts) {
     if (const std::optional<Lit> decision = activity_->Next(targets_)) return decision;
   }
+  if (ignores_targets_ && conflicts_ < options_.chronological_conflicts)
+    return chronological_->Next({});
   return chronological_->Next(targets_);
+}
+
+void LearningSearch::PlanNextRun() {
+  ++restarts_;
+  if (options_.luby) {
+    next_restart_ = conflicts_ + options_.first_restart * Luby(restarts_);
+  } else {
+    memory_.restart_length =
+        std::min(memory_.restart_length * options_.restart_growth, kLongestRestart);
+    next_restart_ = conflicts_ + static_cast<int64_t>(memory_.restart_length);
+  }
+  if (options_.restarts_per_dive == 0 || restarts_ % options_.restarts_per_dive != 0) return;
+  options_.chronological_conflicts = std::max(options_.chronological_conflicts, next_restart_);
+  ignores_targets_ = restarts_ / options_.restarts_per_dive % 2 == 1;
 }
 
 bool LearningSearch::HandleConflict() {
   ++conflicts_;
   if (!engine_.Learn()) return false;
   if (observer_ != nullptr) observer_->OnLearned(engine_.analysis().learned());
+  if (chronological_) chronological_->OnConflict(engine_.analysis().involved());
   if (activity_) {
     activity_->OnConflict(engine_.analysis().involved());
     activity_->OnBacktrack(engine_.level());
@@ -122,9 +147,7 @@ bool LearningSearch::HandleConflict() {
     Restart();
   }
   if (conflicts_ >= next_restart_) {
-    memory_.restart_length =
-        std::min(memory_.restart_length * options_.restart_growth, kLongestRestart);
-    next_restart_ = conflicts_ + static_cast<int64_t>(memory_.restart_length);
+    PlanNextRun();
     Restart();
   }
   if (conflicts_ == options_.chronological_conflicts ||

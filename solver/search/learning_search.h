@@ -36,6 +36,10 @@ class LearningSearch {
     ChronologicalBrancher::Style style = {};
     int64_t first_restart = 100;
     double restart_growth = 1.1;
+    // Restarts come after `first_restart` times the terms of Luby's sequence, and do not grow.
+    bool luby = false;
+    // After every so many restarts, the search is chronological until the next; never if 0.
+    int restarts_per_dive = 0;
   };
   // What a checkpoint keeps, apart from the engine's clauses and facts.
   struct Memory {
@@ -84,6 +88,7 @@ class LearningSearch {
 
  private:
   std::optional<Lit> Probe() const;
+  void PlanNextRun();
 
   Instance& instance_;
   Engine& engine_;
@@ -99,6 +104,8 @@ class LearningSearch {
 
   int64_t conflicts_ = 0;
   int64_t next_restart_;
+  int64_t restarts_ = 0;
+  bool ignores_targets_ = false;  // While it is chronological.
 
   Cost best_;
   int64_t conflicts_at_step_ = 0;

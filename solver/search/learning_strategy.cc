@@ -4,11 +4,17 @@
 #include <utility>
 
 #include "solver/problem/analysis.h"
+#include "solver/problem/integer_roles.h"
+#include "solver/search/solution_targets.h"
 
 namespace takt {
 namespace {
 
 constexpr LearningSearch::Options kOptions = {.first_restart = 1000, .restart_growth = 1.2};
+constexpr LearningSearch::Options kIntegerOptions = {.luby = true};
+// How often a search on integers turns to the model's phases, or without any to a plain order.
+constexpr int kRestartsPerPhases = 3;
+constexpr int kRestartsPerPlainDive = 11;
 constexpr int64_t kQuickAttempts = 4;
 constexpr int64_t kQuickDiveConflicts = 20;
 constexpr int64_t kDiveConflicts = 200;
@@ -19,20 +25,32 @@ constexpr int64_t kUndisturbedConflicts = 50;
 LearningStrategy::LearningStrategy(Board& board)
     : board_(board),
       whole_(board, {.precedence_energy = true, .edge_finding = true}),
-      regular_(IsRegular(board.problem)) {}
+      regular_(IsRegular(board.problem)),
+      on_integers_(HasManyIntegers(board.problem) || !board.problem.phases.empty()) {}
 
 void LearningStrategy::Start() {
   whole_.Build();
   if (board_.work.Stopped()) return;
-  search_.emplace(*whole_.instance(), board_.random, kOptions);
+  LearningSearch::Options options = on_integers_ ? kIntegerOptions : kOptions;
+  if (on_integers_)
+    options.restarts_per_dive =
+        board_.problem.phases.empty() ? kRestartsPerPlainDive : kRestartsPerPhases;
+  search_.emplace(*whole_.instance(), board_.random, options);
   search_->set_observer(&whole_);
   if (memory_) search_->Recall(*std::exchange(memory_, std::nullopt));
 }
 
 void LearningStrategy::CatchUp() {
+  Instance& instance = *whole_.instance();
+  Targets targets = on_integers_ ? TargetsOfSolution(instance, *board_.best)
+                                 : instance.TargetsOf(GuideTo(*board_.best));
+  search_->Restart();
+  if (on_integers_ && !board_.best_is_beyond_horizon)
+    ExtendTargets(instance, *board_.best, targets);
   search_->Improve(whole_.CatchUp());
-  search_->Aim(whole_.instance()->TargetsOf(GuideTo(*board_.best)));
-  search_->Dive(0, {.aim = ChronologicalBrancher::AimFor(regular_)});
+  search_->Aim(std::move(targets));
+  search_->Dive(0, {.aim = ChronologicalBrancher::AimFor(regular_),
+                    .by_deadline = instance.intervals.empty()});
 }
 
 void LearningStrategy::NextAttempt() {

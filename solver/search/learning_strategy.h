@@ -39,6 +39,7 @@ class LearningStrategy : public Strategy {
   int64_t attempts_ = 0;
   int64_t attempt_end_ = 0;
   bool regular_;
+  bool on_integers_;     // They are many, or the model has phases.
   bool shaved_ = false;  // The objective has been.
   Shaver shaver_;
   BoundProbe probe_;
