@@ -20,6 +20,10 @@ using Op = Node::Op;
 constexpr Value kMostTiedValues = 128;
 constexpr int64_t kMostTies = 1 << 20;
 
+// Exponentials, logarithms and powers are rounded exactly, which is slow.
+constexpr int64_t kTicksPerImage = 30;
+constexpr int64_t kTicksPerPower = 2000;
+
 class ExpressionEncoder {
  public:
   ExpressionEncoder(Encoder& encoder, const std::vector<Successors>& successors)
@@ -511,9 +515,10 @@ class ExpressionEncoder {
     const auto image = [&problem = problem_, &node](Range first, Range second) {
       return Image(problem, node, first, second);
     };
-    encoder_.engine.Add<Function>(result, TermOf(node.arguments[0]),
-                                  node.arguments.size() == 2 ? TermOf(node.arguments[1]) : Term{},
-                                  image, domains_);
+    encoder_.engine.Add<Function>(
+        result, TermOf(node.arguments[0]),
+        node.arguments.size() == 2 ? TermOf(node.arguments[1]) : Term{}, image, domains_,
+        node.op >= Op::kExp && node.op <= Op::kPower ? kTicksPerPower : kTicksPerImage);
     return result;
   }
 

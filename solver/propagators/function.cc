@@ -5,11 +5,13 @@
 
 namespace takt {
 
-Function::Function(Term result, Term first, Term second, Image image, const Domains& domains)
+Function::Function(Term result, Term first, Term second, Image image, const Domains& domains,
+                   int64_t ticks_per_image)
     : sides_{result, -result, first, -first, second, -second},
       scoped_{},
       presence_(domains.Presence(result.var)),
-      image_(std::move(image)) {
+      image_(std::move(image)),
+      ticks_per_image_(ticks_per_image) {
   for (int side = 0; side < kSides; ++side) {
     scoped_[side] = domains.Presence(sides_[side].var) == presence_;
   }
@@ -58,7 +60,7 @@ bool Function::Propagate(Domains& domains, Work& work) {
     }
     if (min > box[side] && !domains.Set(sides_[side].AtLeast(min), Because(side))) return false;
   }
-  work.Add(30 * std::exchange(images_, 0));
+  work.Add(ticks_per_image_ * std::exchange(images_, 0));
   return true;
 }
 

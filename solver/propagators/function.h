@@ -25,7 +25,8 @@ class Function : public Propagator {
 
   // An argument is never optional, or is present exactly when the result is. A function of one
   // argument takes a constant as its second.
-  Function(Term result, Term first, Term second, Image image, const Domains& domains);
+  Function(Term result, Term first, Term second, Image image, const Domains& domains,
+           int64_t ticks_per_image = 30);
 
   void Subscribe(Subscriptions& subscriptions) const override;
   bool Propagate(Domains& domains, Work& work) override;
@@ -44,6 +45,7 @@ class Function : public Propagator {
   std::array<bool, kSides> scoped_;
   Lit presence_;
   Image image_;
+  int64_t ticks_per_image_;
   int64_t images_ = 0;
 };
 
