@@ -88,11 +88,12 @@ class TourBuilder {
 
   // On each vehicle that has both, a precedence may give an order or a limit.
   void AddPrecedence(const Precedence& precedence) {
-    const auto [from, to, constant, node] = precedence;
+    const Point from = precedence.from;
+    const Point to = precedence.to;
     const Routing::Place first = routing_.places[from.interval()];
     const Routing::Place second = routing_.places[to.interval()];
     if (first.stay == kNone || second.stay == kNone || first.stay == second.stay) return;
-    const Value delay = problem_.RangeOf({constant, node}).min;
+    const Value delay = problem_.RangeOf({precedence.delay, precedence.delay_node}).min;
     const Value apart = (from.is_end() ? problem_.intervals[from.interval()].length.min : 0) +
                         (to.is_end() ? 0 : problem_.intervals[to.interval()].length.min);
     const auto add = [&](int vehicle) {

@@ -45,9 +45,9 @@ def test_a_mistyped_word_gets_a_suggestion(words, meant):
     ],
 )
 def test_bash_completes_commands_flags_and_choices(typed, offered):
-    script = takt("completions", "bash").stdout + (
-        f'COMP_WORDS=(takt {typed}); COMP_CWORD={len(typed.split())}; _takt; echo "${{COMPREPLY[@]}}"'
-    )
+    script = takt("completions", "bash").stdout
+    script += f"COMP_WORDS=(takt {typed}); COMP_CWORD={len(typed.split())}; _takt; "
+    script += 'echo "${COMPREPLY[@]}"'
     assert set(subprocess.check_output(["bash", "-c", script], text=True).split()) == offered
 
 
