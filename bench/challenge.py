@@ -49,16 +49,17 @@ def objective_in(solution: str) -> int | None:
 
 
 def recheck(files: list[Path], solution: str, options: argparse.Namespace) -> str:
-    """Gives the solution to the model as data, for another solver on MiniZinc's own definitions."""
-    values = [line for line in solution.splitlines() if not line.startswith("_objective")]
-    with tempfile.NamedTemporaryFile("w", suffix=".dzn") as data:
-        data.write("\n".join(values))
+    """Fixes the model to the solution, for another solver on MiniZinc's own definitions."""
+    values = [item for item in solution.split(";\n")[:-1] if not item.startswith("_objective")]
+    with tempfile.NamedTemporaryFile("w", suffix=".mzn") as data:
+        # MiniZinc evaluates an assignment itself, but cannot take `deopt` of an absent constant.
+        data.writelines(f"{'constraint ' * ('<>' in value)}{value};\n" for value in values)
         data.flush()
         flags = ["--solver", options.referee, "-G", "std", "--allow-multiple-assignments"]
         flags += ["--output-mode", "dzn", "--output-objective", "--time-limit", "60000"]
         done = minizinc(*flags, *files, data.name, seconds=60)
     if "----------" not in done.stdout:
-        return f"not confirmed: {(done.stdout + done.stderr).strip()[-200:]}"
+        return f"not confirmed: {' '.join((done.stdout + done.stderr).split())[-200:]}"
     if objective_in(done.stdout) != objective_in(solution):
         return f"the referee has the objective {objective_in(done.stdout)}"
     return ""
@@ -79,7 +80,7 @@ def solve(problem: Problem, options: argparse.Namespace) -> Outcome:
     status = VERDICTS.get(ending.strip(), "FEASIBLE" if solutions else "UNKNOWN")
     outcome = Outcome(status, time.monotonic() - began)
     if done.returncode != 0:
-        outcome.fault = f"failed: {done.stderr.strip()[-200:]}"
+        outcome.fault = f"failed: {' '.join(done.stderr.split())[-200:]}"
     elif solutions:
         outcome.objective = objective_in(solutions[-1])
         outcome.fault = recheck(files, solutions[-1], options)
