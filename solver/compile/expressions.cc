@@ -7,6 +7,7 @@
 #include "solver/compile/globals.h"
 #include "solver/problem/globals.h"
 #include "solver/problem/image.h"
+#include "solver/problem/integer_roles.h"
 #include "solver/propagators/float_sum.h"
 #include "solver/propagators/function.h"
 
@@ -33,16 +34,23 @@ class ExpressionEncoder {
         successors_(successors),
         truths_(problem_.nodes.size()),
         cases_(problem_.nodes.size()),
-        by_values_(problem_.nodes.size(), 0) {}
+        by_values_(problem_.nodes.size(), 0),
+        equated_(problem_.nodes.size(), kNone) {}
 
   void Run() {
     FindTruths();
     FindUsesOfValues();
+    FindEquated();
+    const bool on_integers = HasManyIntegers(problem_);
     encoder_.nodes.reserve(problem_.nodes.size());
     for (index_ = 0; index_ < std::ssize(problem_.nodes); ++index_) {
       const Node& node = problem_.nodes[index_];
       const bool known = node.total && node.range.IsPoint();
       encoder_.nodes.push_back(known ? NewResult(node) : Encode(node));
+      const bool selects =
+          node.op == Op::kElement || node.op == Op::kMin || node.op == Op::kMax || IsCounting(node);
+      if (on_integers && selects && !node.is_float && !TermOf(index_).IsConstant())
+        encoder_.instance.branching.push_back(TermOf(index_).var);
       // What is known early simplifies what follows.
       if (truths_[index_] == true) encoder_.engine.AddFact(LitOf(index_));
     }
@@ -91,6 +99,35 @@ class ExpressionEncoder {
       }
       if (node.op == Op::kElement) by_values_[node.arguments[0]] = 1;
     }
+  }
+
+  // Finds the elements that must equal a variable or an earlier node, up to a constant.
+  void FindEquated() {
+    for (const int index : problem_.required) {
+      const Node& node = problem_.nodes[index];
+      if (node.op != Op::kIsZero || node.arguments.size() != 2 ||
+          std::abs(node.coefficients[0]) != 1 || node.coefficients[1] != -node.coefficients[0])
+        continue;
+      for (const int side : {0, 1}) {
+        const int element = node.arguments[side];
+        const int other = node.arguments[1 - side];
+        if (problem_.nodes[element].op == Op::kElement && !problem_.nodes[element].is_float &&
+            (other < element || problem_.nodes[other].op == Op::kVariable))
+          equated_[element] = index;
+      }
+    }
+  }
+
+  // Such an element needs no variable of its own.
+  Term EquatedResult(const Node& node) {
+    const Node& equality = problem_.nodes[equated_[index_]];
+    const int side = equality.arguments[0] == index_ ? 0 : 1;
+    const int other = equality.arguments[1 - side];
+    const Term result =
+        (other < index_ ? TermOf(other) : encoder_.instance.integers[problem_.nodes[other].index]) +
+        -equality.constant * equality.coefficients[side];
+    encoder_.Restrict(result, node.range);
+    return result;
   }
 
   // Whether so many clauses on each value of the range can be afforded. If so, they are counted.
@@ -195,7 +232,7 @@ class ExpressionEncoder {
     if (std::ranges::all_of(options, [](const Option& o) { return o.value.IsConstant(); })) {
       cases_[index_] = options;
     }
-    const Term result = NewResult(node);
+    const Term result = equated_[index_] != kNone ? EquatedResult(node) : NewResult(node);
     for (const bool floor : {true, false}) {
       const Term side = floor ? result : -result;
       if (floor ? NeedsFloor(node) : NeedsCeiling(node)) {
@@ -209,8 +246,12 @@ class ExpressionEncoder {
 
   // chosen => result >= value.
   void AddFloor(Term result, Term value, Lit chosen) {
-    if (domains_.IsFixed(value.var)) {
+    if (value.var == result.var) {
+      if (value.offset > result.offset) encoder_.engine.AddFact(~chosen);
+    } else if (domains_.IsFixed(value.var)) {
       encoder_.engine.AddClause({~chosen, result.AtLeast(domains_.Min(value))});
+    } else if (result.IsConstant() && domains_.Presence(value.var) == kTrue) {
+      encoder_.engine.AddClause({~chosen, value.AtMost(result.offset)});
     } else {
       encoder_.Precede(value, result, {}, domains_.Presence(value.var) == chosen ? kTrue : chosen);
     }
@@ -417,6 +458,10 @@ class ExpressionEncoder {
     const auto [min, max] = ExtremesOf(sum);
     if (min > 0 || max < 0) return kFalse;
     if (sum.terms.empty()) return kTrue;
+    if (sum.terms.size() == 2 && sum.terms[0].var == sum.terms[1].var &&
+        sum.terms[0].coefficient == -sum.terms[1].coefficient) {
+      return sum.constant == 0 ? kTrue : kFalse;
+    }
     const Value unit = sum.terms[0].coefficient;
     const bool even = sum.terms.size() <= 2 && unit != 0 &&
                       std::abs(sum.terms.back().coefficient) == std::abs(unit);
@@ -530,6 +575,7 @@ class ExpressionEncoder {
   // The constants that a node chooses among. As an index, it then needs no literals of its own.
   std::vector<std::vector<Option>> cases_;
   std::vector<uint8_t> by_values_;
+  std::vector<int> equated_;  // By element: the required equality, or kNone.
   int64_t ties_ = 0;
   std::vector<Term> items_;
   std::vector<Lit> lits_;

@@ -140,7 +140,7 @@ double Portfolio::ProofShare() const {
   const double stalled = (now - static_cast<double>(board_.last_improvement)) / (now + 1);
   // On integers the bound says little until the proof is done, and learning finds solutions too.
   if (on_integers_ && engine_size_ <= kLargestForFailureDirected) {
-    return board_.lane % 2 == 0 ? std::lerp(0.3, 0.85, stalled * stalled)
+    return board_.lane % 2 == 0 ? std::lerp(0.3, 0.97, stalled * stalled)
                                 : std::lerp(0.1, 0.5, stalled * stalled);
   }
   const double closeness =
@@ -156,7 +156,7 @@ double Portfolio::ProofShare() const {
 
 double Portfolio::CoreShare() const {
   if (!Allows(kCores) || cores_->finished()) return 0;
-  return std::min((board_.lane % 2 == 0 ? 0.05 : 0.2) + 0.08 * accounts_[kCoreBound].improvements,
+  return std::min((board_.lane % 2 == 0 ? 0.03 : 0.2) + 0.08 * accounts_[kCoreBound].improvements,
                   0.6);
 }
 
@@ -217,7 +217,8 @@ Portfolio::Shares Portfolio::SharesAfterSolution() const {
 
   Shares shares = {};
   // The further apart the bounds are, the more there is to gain from raising the lower.
-  const double probing = on_integers_ ? 0.05 : std::clamp(8 * Gap(), 0.1, 0.6);
+  const double probing =
+      on_integers_ ? (board_.lane % 2 == 0 ? 0.02 : 0.15) : std::clamp(8 * Gap(), 0.1, 0.6);
   // Learning proves most things sooner. Every fourth lane tries the other way in earnest.
   const double by_fds = !fds ? 0 : !learning ? 1 : board_.lane % 4 == 3 ? 0.8 : 0.02;
   const double by_cores = learning ? CoreShare() : 0;

@@ -6,6 +6,7 @@ namespace takt {
 namespace {
 
 constexpr double kDecay = 0.92;
+constexpr double kDecayOnIntegers = 0.95;
 constexpr int kMostBuckets = 128;
 constexpr int kBucketsInAll = 1 << 14;
 
@@ -56,7 +57,7 @@ void ActivityBrancher::Bump(Lit lit, double amount) {
 void ActivityBrancher::OnConflict(std::span<const Lit> involved) {
   for (const Lit lit : involved) Bump(lit, increment_);
   instance_.engine.work().Add(20 * std::ssize(involved));
-  increment_ /= kDecay;
+  increment_ /= instance_.intervals.empty() ? kDecayOnIntegers : kDecay;
   if (increment_ < 1e100) return;
   for (Atom& atom : atoms_) atom.activity *= 1e-100;
   increment_ *= 1e-100;

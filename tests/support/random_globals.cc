@@ -221,7 +221,7 @@ class IntegerGrower {
   }
 
   ExprRef Condition() {
-    switch (random_.Below(options_.only ? 10 : 14)) {
+    switch (random_.Below(options_.only ? 10 : 16)) {
       case 0:
         return b_.Not(Global());
       case 1:
@@ -235,6 +235,10 @@ class IntegerGrower {
         return Comparison();
       case 12:
         return b_.Apply(E::OR, {Comparison(), Comparison()});
+      case 14:
+      case 15:
+        return b_.Apply(
+            E::EQUAL, {b_.Apply(E::ELEMENT, {Variable(), Item(), Item(), Item(), Item()}), Item()});
       case 13:
         return b_.Apply(E::EQUAL, {Variable(), b_.Sum({Comparison(), Comparison(), Comparison()})});
       default:
