@@ -137,12 +137,17 @@ void SolveFlags::Declare(Flags& flags) {
 
 void SolveFlags::DeclareWarnings(Flags& flags) {
   flags.Number("--warning-level", warning_level, 0, 3,
-               "Warn of what is 1 wrong, 2 suspicious, 3 wasteful (default: 2; 0 with --quiet)");
+               "Warn of what is 1 wrong, 2 suspicious, 3 wasteful (default: 2)");
 }
 
 absl::StatusOr<ModelFile> SolveFlags::ReadModel() const {
   TAKT_TRY_ASSIGN(ModelFile file, ReadModelAndSettings(model.path, model.format));
-  const auto level = static_cast<WarningLevel>(warning_level.value_or(quiet ? 0 : 2));
+  // What is idle in FlatZinc is the work of a compiler, not of the user.
+  const bool compiled =
+      model.format == "fzn" || model.path.ends_with(".fzn") || model.path.ends_with(".fzn.gz");
+  const auto level = static_cast<WarningLevel>(warning_level.value_or(quiet      ? 0
+                                                                      : compiled ? 1
+                                                                                 : 2));
   std::ranges::move(WarnAbout(file.model, level), std::back_inserter(file.warnings));
   for (const std::string& warning : file.warnings)
     std::cerr << "takt: warning: " << warning << '\n';

@@ -135,9 +135,10 @@ std::string Segments(const v1::Solution::States& states) {
   return "[" + absl::StrJoin(parts, ",") + "]";
 }
 
-void AddSolution(const v1::Model& model, const v1::Solution& solution, Object& document) {
+void AddSolution(const Program& program, const v1::Solution& solution, Object& document) {
+  const v1::Model& model = program.model;
   SolutionJudge judge(model, solution);
-  Object integers, intervals, sequences, states, kpis;
+  Object integers, intervals, sequences, states, kpis, floats;
   for (int i = 0; i < model.integers_size(); ++i) {
     integers.Add(model.integers(i).name(), solution.integers(i));
   }
@@ -161,9 +162,11 @@ void AddSolution(const v1::Model& model, const v1::Solution& solution, Object& d
   for (const v1::Kpi& kpi : model.kpis()) {
     const double value = judge.value(kpi.expression());
     kpis.Add(kpi.name(), std::isnan(value) ? "NaN" : Number(value));
+    if (program.float_variables.contains(kpi.name())) floats.Add(kpi.name(), Number(value));
   }
   document.Add("objectives", Array(solution.objective(), Number))
       .Add("KPIs", kpis)
+      .Add("floatVars", floats)
       .Add("intVars", integers)
       .Add("intervalVars", intervals)
       .Add("sequenceVars", sequences)
@@ -260,7 +263,7 @@ std::string SearchDocument(const Program& program, const SearchState& state,
                                                                                 : -HUGE_VAL);
   }
   document.Add("bounds", Array(bound, Number));
-  if (state.solution) AddSolution(model, *state.solution, document);
+  if (state.solution) AddSolution(program, *state.solution, document);
   return document.json();
 }
 

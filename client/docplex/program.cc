@@ -9,6 +9,8 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/strip.h"
+#include "client/formats/cpo_lexer.h"
+#include "client/formats/file_io.h"
 #include "client/formats/formats.h"
 #include "common/status_macros.h"
 #include "solver/base/limits.h"
@@ -17,6 +19,8 @@
 
 namespace takt::docplex {
 namespace {
+
+constexpr const char* kFile = "model.cpo";
 
 // The first epochs are short. In a later one, a lane does about the work of so many failures.
 constexpr int64_t kShortEpochs = 24;
@@ -123,6 +127,23 @@ absl::Status TakeParameters(std::string& text, RunParameters& parameters) {
   return absl::OkStatus();
 }
 
+std::set<std::string> FloatVariablesOf(std::string_view text) {
+  std::set<std::string> names;
+  if (text.find("floatVar") == std::string_view::npos) return names;
+  for (cpo::Lexer lexer({kFile, text}); lexer.current().kind != cpo::Token::Kind::kEnd;) {
+    const cpo::Token name = lexer.Take();
+    if (lexer.current().Is("=") && lexer.next().IsWord("floatVar")) names.emplace(name.text);
+  }
+  return names;
+}
+
+// The user has never seen the text, so its lines mean nothing.
+std::string WithoutLineOfText(const std::string& message) {
+  const size_t colon = message.find(": ");
+  return message.starts_with(kFile) && colon != std::string::npos ? message.substr(colon + 2)
+                                                                  : message;
+}
+
 // From the comment with which docplex opens the text.
 std::string NameOfModel(std::string_view text) {
   constexpr std::string_view kLead = " for model: ";
@@ -140,7 +161,9 @@ absl::StatusOr<Program> ReadProgram(std::string text) {
   RunParameters run(program);
   TAKT_TRY(TakeParameters(text, run));
   const std::string name = NameOfModel(text);
-  TAKT_TRY_ASSIGN(ModelFile file, ParseModel("model.cpo", std::move(text), "cpo"));
+  TAKT_TRY_ASSIGN(program.float_variables,
+                  CatchFormatError([&] { return FloatVariablesOf(text); }));
+  TAKT_TRY_ASSIGN(ModelFile file, ParseModel(kFile, std::move(text), "cpo"));
   program.model = std::move(file.model);
   program.model.set_name(name);
 
@@ -151,7 +174,7 @@ absl::StatusOr<Program> ReadProgram(std::string text) {
   if (file.time_limit_seconds) {
     program.parameters.mutable_limits()->set_time_seconds(*file.time_limit_seconds);
   }
-  std::ranges::move(file.warnings, std::back_inserter(program.warnings));
+  std::ranges::transform(file.warnings, std::back_inserter(program.warnings), WithoutLineOfText);
   std::ranges::move(WarnAbout(program.model, run.warning_level()),
                     std::back_inserter(program.warnings));
   if (run.warning_level() == WarningLevel::kNone) program.warnings.clear();

@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -22,7 +23,8 @@ struct Program {
   Verbosity verbosity = Verbosity::kNormal;
   std::optional<double> refiner_seconds;
   bool refine_variables = false;
-  std::vector<std::string> warnings;  // Of the parameters, the text and the model.
+  std::set<std::string> float_variables;  // The model has each as a KPI of its name.
+  std::vector<std::string> warnings;      // Of the parameters, the text and the model.
 };
 
 absl::StatusOr<Program> ReadProgram(std::string text);

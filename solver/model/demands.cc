@@ -101,8 +101,8 @@ void GiveUpBound(v1::Model& model, const D& bound) {
 const TimeBound* TwinOf(const I& interval, D::Kind kind) {
   const auto value = [&](D::Kind of) { return FindTimeBound(of)->Of(interval); };
   const int64_t shortest = std::max(value(D::LENGTH_MIN), value(D::LEAST_SIZE));
-  const int64_t longest =
-      std::min(value(D::LENGTH_MAX), interval.has_intensity() ? kIntervalMax : value(D::GREATEST_SIZE));
+  const int64_t longest = std::min(
+      value(D::LENGTH_MAX), interval.has_intensity() ? kIntervalMax : value(D::GREATEST_SIZE));
   const int64_t early = value(D::END_MIN) - value(D::START_MIN);
   const int64_t late = value(D::END_MAX) - value(D::START_MAX);
   if (kind == D::END_MAX && late <= shortest) return FindTimeBound(D::START_MAX);
@@ -292,7 +292,9 @@ void AddToReach(const v1::Model& model, const D& demand, Reach& reach, size_t mo
 
 int64_t MostEase(const v1::Model& model, const D& demand) {
   if (demand.kind() == D::CONSTRAINT) {
-    const bool can = demand.count() == 1 && CanEase(model, model.constraints(demand.index()));
+    const auto first = model.constraints().begin() + demand.index();
+    const bool can = std::all_of(first, first + demand.count(),
+                                 [&](const v1::Constraint& one) { return CanEase(model, one); });
     return can ? kMostEaseOfRule : 0;
   }
   if (const TimeBound* time = FindTimeBound(demand.kind())) {
@@ -313,7 +315,9 @@ v1::Model Repaired(v1::Model model, const v1::Repair& repair) {
     } else if (demand.kind() == D::CONSTRAINT && change.amount() == 0) {
       std::fill_n(constraints.begin() + index, demand.count(), false);
     } else if (demand.kind() == D::CONSTRAINT) {
-      EaseConstraint(model, *model.mutable_constraints(index), change.amount());
+      for (int i = index; i < index + demand.count(); ++i) {
+        EaseConstraint(model, *model.mutable_constraints(i), change.amount());
+      }
     } else if (change.amount() == 0) {
       GiveUpBound(model, demand);
     } else if (const TimeBound* time = FindTimeBound(demand.kind())) {

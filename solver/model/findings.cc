@@ -57,10 +57,11 @@ std::string TextOf(const v1::Model& model, const D& demand) {
   switch (demand.kind()) {
     case D::CONSTRAINT: {
       const v1::Constraint& rule = model.constraints(index);
-      return absl::StrCat(
-          rule.name().empty() ? "" : QuoteForMessage(rule.name()) + ": ",
-          FormulaOfConstraint(model, rule),
-          demand.count() > 1 ? absl::StrCat(", and ", demand.count() - 1, " more") : "");
+      return absl::StrCat(rule.name().empty() ? "" : QuoteForMessage(rule.name()) + ": ",
+                          FormulaOfConstraint(model, rule),
+                          demand.count() > 1
+                              ? absl::StrCat(", and ", demand.count() - 1, " more of that name")
+                              : "");
     }
     case D::OBJECTIVE:
       return absl::StrCat("the objective ",

@@ -46,11 +46,14 @@ def test_every_kind_of_value_comes_back():
     model.add([x >= 3, cp.pulse(a, (1, 2)) <= 2])
     model.add(cp.minimize_static_lex([cp.end_of(slow) + cp.presence_of(b), x]))
     model.add_kpi(x * 1.5, "cost")
+    half = cp.float_var(0, 9, "half")
+    model.add(half == x / 2)
     result = model.solve(**TAKT)
     assert result.get_solve_status() == "Optimal" and "Takt" in result.get_solver_log()
     assert result.get_objective_values() == result.get_objective_bounds() == (7, 5)
     assert (result[x], result[a], result[slow]) == (5, (0, 3, 3), (3, 7, 2))
     assert result.get_var_solution(b).is_absent() and result.get_kpis()["cost"] == 7.5
+    assert result[half] == 2.5
     assert [member.get_var() for member in result[order]] == [a, slow]
     assert [state for start, end, state in result[oven] if start <= 0 < end] == [2]
 
@@ -167,7 +170,7 @@ def test_what_is_not_supported_is_refused():
     model = cp.CpoModel()
     a, b = cp.interval_var(), cp.interval_var()
     model.add(cp.isomorphism([a], [b]))
-    with pytest.raises(CpoSolverException, match=r"test_docplex\.py.*isomorphism.*not supported"):
+    with pytest.raises(CpoSolverException, match=r"isomorphism.*not supported.*test_docplex\.py"):
         model.solve(**TAKT)
 
 
