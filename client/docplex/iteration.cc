@@ -57,7 +57,7 @@ void Session::Exhaust(Reporter& reporter) {
 
 absl::Status Session::Improve(Reporter& reporter) {
   TAKT_TRY_ASSIGN(const v1::Job job, runner_.Start(program_->model, program_->parameters));
-  reporter.Begin(job, runner_.DescribePlace());
+  reporter.Begin(job, runner_.address());
   v1::WatchRequest request;
   request.set_id(job.id());
   request.set_include_solutions(true);
@@ -97,7 +97,7 @@ absl::Status Session::Enumerate(Reporter& reporter) {
   parameters.mutable_search()->clear_strategies();
   ChooseVariables(program_->model, *parameters.mutable_search()->mutable_enumeration());
   TAKT_TRY_ASSIGN(v1::Job job, runner_.Start(program_->model, parameters));
-  reporter.Begin(job, runner_.DescribePlace());
+  reporter.Begin(job, runner_.address());
 
   bool wanted = true;
   int64_t given = 0;

@@ -38,16 +38,18 @@ void Reporter::Tick() {
   }
 }
 
-void Reporter::Begin(const v1::Job& job, const std::string& place) {
+void Reporter::Begin(const v1::Job& job, const std::string& address) {
   const std::lock_guard lock(mutex_);
   const v1::Model& model = program_.model;
   const v1::SearchParameters& search = job.parameters().search();
   state_.lanes = search.lanes();
-  Log(absl::StrFormat(
-      "Takt %s on %s: job %s, seed %d, lanes %d\n"
-      "Integers %d, intervals %d, sequences %d, constraints %d",
-      Version(), place, job.id(), search.seed(), search.lanes(), model.integers_size(),
-      model.intervals_size(), model.sequences_size(), model.constraints_size()));
+  remote_ = !address.empty();
+  Log(
+      absl::StrFormat("Takt %s on %s: job %s, seed %d, lanes %d\n"
+                      "Integers %d, intervals %d, sequences %d, constraints %d",
+                      Version(), remote_ ? address : "this machine", job.id(), search.seed(),
+                      search.lanes(), model.integers_size(), model.intervals_size(),
+                      model.sequences_size(), model.constraints_size()));
   for (const char* event : {"StartSolve", "StartExtraction", "EndExtraction"}) Call(event);
   state_.phase = Phase::kOngoing;
   Call("StartSearch");
@@ -55,7 +57,9 @@ void Reporter::Begin(const v1::Job& job, const std::string& place) {
 
 void Reporter::Hear(const v1::Event& event) {
   const std::lock_guard lock(mutex_);
-  if (event.kind() != v1::Event::STATE || !event.message().empty()) {
+  // A private coordinator's job waits only for the start of its worker.
+  const bool starting = !remote_ && event.state() == v1::Job::QUEUED;
+  if (event.kind() != v1::Event::STATE || (!event.message().empty() && !starting)) {
     const bool routine = event.kind() == v1::Event::BOUND || event.kind() == v1::Event::STATE;
     Log(DescribeEvent(event, SteadySeconds() - started_),
         routine ? Program::Verbosity::kNormal : Program::Verbosity::kTerse);

@@ -18,11 +18,12 @@ class Reporter {
   Reporter(Wire& wire, const Program& program, bool callbacks);
   ~Reporter();
 
-  void Begin(const v1::Job& job, const std::string& place);
+  // `address` is empty for this machine.
+  void Begin(const v1::Job& job, const std::string& address);
   // A solution in the event becomes the state's.
   void Hear(const v1::Event& event);
   void HearListed(const v1::Solution& solution);
-  // The search cannot go on. Without `solution`, the last one heard stands.
+  // The search cannot go on. Without a result, the last solution heard stands.
   void Stop(v1::Job::Status status, v1::Job::StopReason reason, const v1::Result* result);
   void End();
 
@@ -42,6 +43,7 @@ class Reporter {
   std::recursive_mutex mutex_;
   std::condition_variable_any ended_;
   SearchState state_;
+  bool remote_ = false;
   bool awaited_ = true;
   bool ending_ = false;
   std::thread ticker_;

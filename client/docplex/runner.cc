@@ -81,8 +81,4 @@ bool Runner::aborted() const {
   return aborted_;
 }
 
-std::string Runner::DescribePlace() const {
-  return endpoint_.address.empty() ? "this machine" : endpoint_.address;
-}
-
 }  // namespace takt::docplex

@@ -35,7 +35,7 @@ class Runner {
   void Allow();
   bool aborted() const;
 
-  std::string DescribePlace() const;
+  const std::string& address() const { return endpoint_.address; }
 
  private:
   const Endpoint endpoint_;

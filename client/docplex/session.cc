@@ -108,7 +108,7 @@ absl::Status Session::SetModel(std::string text) {
 absl::StatusOr<v1::Result> Session::RunToEnd(const v1::JobParameters& parameters,
                                              Reporter& reporter) {
   TAKT_TRY_ASSIGN(const v1::Job job, runner_.Start(program_->model, parameters));
-  reporter.Begin(job, runner_.DescribePlace());
+  reporter.Begin(job, runner_.address());
   v1::WatchRequest request;
   request.set_id(job.id());
   request.set_include_solutions(callbacks_);

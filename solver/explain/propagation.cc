@@ -12,6 +12,9 @@
 namespace takt {
 namespace {
 
+constexpr int64_t kWidestTried = 1000;
+constexpr int64_t kTicksForGaps = 200'000'000;
+
 // Presolve would otherwise cut off late times that no optimum needs.
 Problem WithEverySolution(const v1::Model& model, bool rewrite) {
   std::vector<int> all(model.intervals_size());
@@ -53,14 +56,25 @@ v1::Analysis Propagation::Run(int64_t ticks, const std::atomic<bool>& stop) {
   work_.set_stop(&stop);
   work_.Allow(ticks);
   const Engine::Outcome outcome = instance_->engine.Propagate();
-  work_.set_stop(nullptr);
   v1::Analysis analysis;
   analysis.set_complete(outcome != Engine::Outcome::kPaused);
   if (outcome == Engine::Outcome::kFixedPoint) *analysis.mutable_domains() = Read();
+  work_.set_stop(nullptr);
   return analysis;
 }
 
-v1::Domains Propagation::Read() const {
+// `value` lies strictly between the bounds.
+bool Propagation::IsRefuted(Term term, Value value) {
+  Engine& engine = instance_->engine;
+  engine.Decide(term.AtLeast(value));
+  const bool refuted =
+      !engine.Assume(term.AtMost(value)) || engine.Propagate() == Engine::Outcome::kConflict;
+  engine.Backtrack(0);
+  return refuted;
+}
+
+v1::Domains Propagation::Read() {
+  work_.Allow(kTicksForGaps);
   const Domains& engine = instance_->engine.domains();
   std::multimap<int, Value> refuted;  // By signed view.
   for (const Instance::Equality& equality : instance_->equalities) {
@@ -75,11 +89,16 @@ v1::Domains Propagation::Read() const {
     for (auto [at, end] = refuted.equal_range(term.var.index); at != end; ++at) {
       gone.insert(at->second + term.offset);
     }
+    const Range range = {engine.Min(term), engine.Max(term)};
+    for (Value value = range.min + 1;
+         value < range.max && range.max - range.min <= kWidestTried && !work_.Spent(); ++value) {
+      if (!gone.contains(value) && IsRefuted(term, value)) gone.insert(value);
+    }
     const auto& declared = model_.integers(i).domain();
     v1::Domains::Integer& left = *domains.add_integers();
     for (int k = 0; k < declared.size(); k += 2) {
-      AppendRanges(std::max(declared[k], engine.Min(term)),
-                   std::min(declared[k + 1], engine.Max(term)), gone, left);
+      AppendRanges(std::max(declared[k], range.min), std::min(declared[k + 1], range.max), gone,
+                   left);
     }
   }
   for (int i = 0; i < model_.intervals_size(); ++i) {

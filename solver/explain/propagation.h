@@ -1,4 +1,7 @@
 // Propagates a model to its fixed point, without search, and reads what is left of the domains.
+//
+// The engine keeps bounds, and few gaps. So the values between the bounds are each propagated in
+// turn, for as long as that is cheap.
 
 #ifndef TAKT_SOLVER_EXPLAIN_PROPAGATION_H_
 #define TAKT_SOLVER_EXPLAIN_PROPAGATION_H_
@@ -23,7 +26,8 @@ class Propagation {
   v1::Analysis Run(int64_t ticks, const std::atomic<bool>& stop);
 
  private:
-  v1::Domains Read() const;
+  bool IsRefuted(Term term, Value value);
+  v1::Domains Read();
 
   const v1::Model& model_;
   const Problem problem_;

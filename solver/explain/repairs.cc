@@ -28,8 +28,12 @@ v1::Repair Dropping(std::span<const D> demands) {
   return repair;
 }
 
-// How long work takes is seldom the planner's to choose.
-bool IsOnDuration(const D& demand) {
+// How long work takes, and in which order, is seldom the planner's to choose.
+bool IsOfTheWork(const v1::Model& model, const D& demand) {
+  if (demand.kind() == D::CONSTRAINT) {
+    const v1::Constraint& rule = model.constraints(demand.index());
+    return rule.has_precedence() && rule.precedence().delay() == 0;
+  }
   return demand.kind() >= D::LENGTH_MIN && demand.kind() <= D::GREATEST_SIZE;
 }
 
@@ -81,11 +85,11 @@ void RepairSearch::FindMoves(const Demands& conflict) {
     ++measured;
     v1::Repair repair = Dropping({&alone.demands[i], 1});
     if (!FindAmount(alone.model, repair, 0, 1)) continue;
-    moves.emplace_back(IsOnDuration(conflict[i]), repair.changes(0).amount(), i);
+    moves.emplace_back(IsOfTheWork(model_, conflict[i]), repair.changes(0).amount(), i);
   }
   std::ranges::sort(moves);
   moves.resize(std::min(moves.size(), kMostTried));
-  for (const auto& [on_duration, amount, member] : moves) {
+  for (const auto& [of_the_work, amount, member] : moves) {
     v1::Repair repair = Dropping({&conflict[member], 1});
     if (FindAmount(model_, repair, 0, amount)) repairs_.push_back(std::move(repair));
     if (repairs_.size() == kMostOffered) return;

@@ -231,6 +231,12 @@ int SizeOf(const v1::Model& model, ModelList list) {
 }
 
 void AppendReferences(const v1::Constraint& constraint, std::vector<ModelItem>& out) {
+  // Models have these by the million, and reflection is slow.
+  if (constraint.has_precedence() && !constraint.precedence().has_delay_expression()) {
+    out.push_back({kIntervals, constraint.precedence().before()});
+    out.push_back({kIntervals, constraint.precedence().after()});
+    return;
+  }
   auto collect = Collector(out);
   WalkConstraint(constraint, collect);
 }

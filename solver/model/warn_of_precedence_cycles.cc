@@ -153,6 +153,12 @@ std::string ListIntervals(const v1::Model& model, const std::vector<Link>& cycle
 
 void WarnOfPrecedenceCycles(Warnings& warnings) {
   const v1::Model& model = warnings.model();
+  const auto leads_onward = [](const v1::Constraint& constraint) {
+    const v1::Precedence& rule = constraint.precedence();
+    return !constraint.has_precedence() ||
+           (rule.before() < rule.after() && rule.kind() < v1::Precedence::END_AT_START);
+  };
+  if (std::ranges::all_of(model.constraints(), leads_onward)) return;
   for (const std::vector<Link>& cycle : Cycles(model).Find()) {
     const bool required = std::ranges::all_of(cycle, [&](const Link& link) {
       return model.intervals(link.from / 2).presence() == v1::IntervalVariable::PRESENT;

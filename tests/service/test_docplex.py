@@ -1,5 +1,4 @@
 import io
-import os
 import random
 import subprocess
 
@@ -117,6 +116,9 @@ def test_propagation():
     result = model.propagate(**TAKT)
     assert result.get_var_solution(x).get_value() == (2, (5, 6))
     assert result.get_var_solution(a).get_start() == (2, 6)
+    y = cp.integer_var(0, 4)
+    model.add(cp.all_diff([y, cp.integer_var(2, 2)]))
+    assert model.propagate(**TAKT).get_var_solution(y).get_value() == ((0, 1), (3, 4))
     model.add(cp.end_of(a) <= 4)
     assert model.propagate(**TAKT).get_solve_status() == "Infeasible"
 
@@ -197,7 +199,5 @@ def test_a_cluster_runs_the_program_and_keeps_no_job(daemon, monkeypatch):
 
 @pytest.mark.parametrize("junk", [b"hello there", b"\xca\xfe\xff\xff\xff\xffSet"])
 def test_a_broken_stream_ends_the_agent(junk):
-    run = subprocess.run(
-        [AGENT, "-angel"], input=junk, capture_output=True, timeout=PATIENCE, env=os.environ
-    )
+    run = subprocess.run([AGENT, "-angel"], input=junk, capture_output=True, timeout=PATIENCE)
     assert run.returncode == 2 and b"Error\0Takt: the input" in run.stdout and not run.stderr

@@ -123,3 +123,17 @@ def test_the_rpc_and_a_coordinator(tmp_path, daemon):
     request.parameters.search.lanes = 2
     with pytest.raises(grpc.RpcError, match="one lane"):
         daemon.solver.Explain(request, timeout=PATIENCE)
+
+
+def test_flatzinc_is_explained_in_its_names(tmp_path):
+    text = """var 1..9: early :: output_var;
+var 1..9: late :: output_var;
+var 1..9: spare :: output_var;
+constraint int_lin_le([1, -1], [early, late], -6) :: mzn_constraint_name("gap");
+constraint int_ne(spare, early);
+constraint int_lin_le([1, 1], [early, late], 7) :: mzn_constraint_name("budget");
+solve satisfy;
+"""
+    _, found = explain(tmp_path, text, name="plan.fzn")
+    members = [(member["name"], member["line"]) for member in found["conflict"]["members"]]
+    assert members == [("gap", 4), ("budget", 6), ("early", 1)]
