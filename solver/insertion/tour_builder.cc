@@ -8,6 +8,7 @@
 #include "solver/insertion/ride_limits.h"
 #include "solver/insertion/sequence_cumulative.h"
 #include "solver/insertion/transition_times.h"
+#include "solver/routes/recognition.h"
 
 namespace takt {
 namespace {
@@ -94,8 +95,7 @@ class TourBuilder {
     const Routing::Place second = routing_.places[to.interval()];
     if (first.stay == kNone || second.stay == kNone || first.stay == second.stay) return;
     const Value delay = problem_.RangeOf({precedence.delay, precedence.delay_node}).min;
-    const Value apart = (from.is_end() ? problem_.intervals[from.interval()].length.min : 0) +
-                        (to.is_end() ? 0 : problem_.intervals[to.interval()].length.min);
+    const Value apart = LengthsBetween(problem_, from, to);
     const auto add = [&](int vehicle) {
       const int a = ElementOf(vehicle, first.stay);
       const int b = ElementOf(vehicle, second.stay);

@@ -32,14 +32,7 @@ void ForEachLeg(const Routing& routing, Visit visit) {
 
 std::optional<int64_t> DistanceBound(const Problem& problem, const Routing& routing) {
   const int stops = routing.stop_count();
-  // The windows of a pair are narrowed for its order, which some constraint might not demand.
-  const bool has_pairs = std::ssize(routing.trips) < stops;
-  const auto lasts = [](const Stay& stay) { return !stay.allowed || stay.duration > 0; };
-  const auto stops_last = [&](const VehicleKind& kind) {
-    return std::all_of(kind.stays.begin(), kind.stays.begin() + stops, lasts);
-  };
   if (routing.leg_level != 0 || !routing.rigid || !routing.exact ||
-      (has_pairs && !std::ranges::all_of(routing.kinds, stops_last)) ||
       static_cast<double>(stops) * stops * static_cast<double>(routing.kinds.size()) > kMostSteps) {
     return std::nullopt;
   }

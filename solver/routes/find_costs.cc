@@ -295,6 +295,8 @@ class CostFinder {
     bool any_incoming = false;
     for (const Term& term : terms_[index]) {
       routing_.leg_constant += IfAbsent(term);
+      if ((absent_magnitude_ += std::fabs(IfAbsent(term))) >= kLargestExactSum)
+        routing_.leg_level = kNone;
       const bool next = NeighbourOf(term).op == Op::kNext;
       if (term.stay == (next ? kind.arrival() : kind.departure())) {
         kind.outer_legs += ValueFor(term, types, types);
@@ -375,6 +377,7 @@ class CostFinder {
   std::vector<double> weights_;           // By node.
   std::vector<std::vector<Term>> terms_;  // By vehicle.
   size_t cells_ = 0;
+  double absent_magnitude_ = 0;
   std::map<std::vector<int>, int> lists_;
   std::map<Keys, int> column_sets_;
   std::map<std::tuple<Keys, int, int, int>, int> rows_;

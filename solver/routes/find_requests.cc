@@ -34,6 +34,7 @@ class RequestFinder {
         if (IsStop(StayOf(point.interval()))) entangled[StayOf(point.interval())] = 1;
       }
     }
+    routing_.rigid = routing_.rigid && AreOrdersSure();
     ForEachOrder([this](Kind kind, int first, int second) {
       routing_.exact =
           routing_.exact && kind == Kind::kBefore && IsOrdered(StayOf(first), StayOf(second));
@@ -153,6 +154,20 @@ class RequestFinder {
       }
     }
     return true;
+  }
+
+  // Whether no solution has a drop before its pickup. The windows of pairs are narrowed for that.
+  bool AreOrdersSure() const {
+    std::vector<int> unsure = drop_of_;
+    for (const auto& [from, to, delay, node] : problem_.precedences) {
+      const int a = StayOf(from.interval());
+      if (!IsStop(a) || drop_of_[a] == kNone || routing_.stops[a].interval != from.interval() ||
+          routing_.stops[drop_of_[a]].interval != to.interval())
+        continue;
+      if (problem_.RangeOf({delay, node}).min + LengthsBetween(problem_, from, to) > 0)
+        unsure[a] = kNone;
+    }
+    return std::ranges::count(unsure, kNone) == std::ssize(unsure);
   }
 
   bool Holds(Implication rule) const {

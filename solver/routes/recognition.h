@@ -1,4 +1,4 @@
-// The steps of FindRouting, in their order. Private to this folder.
+// The steps of FindRouting, in their order, and what they share.
 //
 // Until the last, each vehicle has a kind of its own. A step that meets something which it cannot
 // express clears Routing::exact or Routing::costs_known, and leaves it to the engine.
@@ -27,10 +27,11 @@ inline int IntervalOf(const Problem& problem, const Vehicle& vehicle, int stay) 
   return member == kNone ? kNone : problem.sequences[vehicle.sequence].members[member];
 }
 
-// The vehicle whose route the interval spans, or kNone.
-inline int VehicleOfShift(const Routing& routing, int interval) {
-  const Routing::Place place = routing.places[interval];
-  return place.stay == kNone ? place.vehicle : kNone;
+// If the interval of `to` comes wholly before that of `from`, `to` is at least this much earlier.
+// So a precedence whose delay is above minus this rules that order out.
+inline int64_t LengthsBetween(const Problem& problem, Point from, Point to) {
+  return (from.is_end() ? problem.intervals[from.interval()].length.min : 0) +
+         (to.is_end() ? 0 : problem.intervals[to.interval()].length.min);
 }
 
 }  // namespace takt

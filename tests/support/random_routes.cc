@@ -102,7 +102,9 @@ class RoutesGrower {
     const IntervalRef drop =
         stops_[AddStop(earliest + Between(0, 7), optional, Chance(0.9) ? -load : -1, first)]
             .interval;
-    b_.EndBeforeStart(pickup, drop, Chance(0.8) ? 0 : 3);
+    const auto order =
+        Chance(0.8) ? v1::Precedence::END_BEFORE_START : v1::Precedence::START_BEFORE_END;
+    b_.Precedence(order, pickup, drop, Chance(0.8) ? 0 : 3);
     if (Chance(0.5)) b_.Precedence(v1::Precedence::START_BEFORE_END, drop, pickup, -Between(2, 8));
   }
 

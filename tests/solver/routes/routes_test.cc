@@ -11,6 +11,7 @@
 #include "client/formats/formats.h"
 #include "client/formats/readers.h"
 #include "solver/base/random.h"
+#include "solver/model/builder.h"
 #include "solver/presolve/presolve.h"
 #include "solver/routes/routing.h"
 #include "tests/solver/harness/seeds.h"
@@ -111,6 +112,22 @@ TEST(Routes, MeanTheSameAsCpo) {
              (!optimum || std::ranges::equal(result.best->objective(), optimum->objective()));
          return same ? result.fault : "another optimum in\n" + *text;
        });
+}
+
+// The best route serves b before a, which the precedence allows.
+TEST(Routes, AssumeNoOrderThatTheModelLeavesOpen) {
+  ModelBuilder b;
+  ModelBuilder::Intervals members;
+  for (const int size : {0, 5, 5, 0}) members.push_back(b.Interval({.size = size, .end = {0, 11}}));
+  const SequenceRef route = b.Sequence("route", members);
+  b.NoOverlap(route);
+  b.Order(v1::SequenceOrder::FIRST, route, members[0]);
+  b.Order(v1::SequenceOrder::LAST, route, members[3]);
+  b.Precedence(v1::Precedence::START_BEFORE_END, members[1], members[2]);
+  b.Minimize(b.Distance(route, b.Matrix({{9, 9, 1, 9}, {9, 9, 1, 1}, {9, 1, 9, 9}, {9, 9, 9, 9}})));
+  const LocalResult result = RunLocally(b.model(), {Parameters(1, 1)});
+  ASSERT_TRUE(result.best && result.state.proved());
+  EXPECT_EQ(result.best->objective(0), 3);
 }
 
 // A dial-a-ride file, whose requests have a window at one end.
