@@ -102,7 +102,8 @@ def test_report_zooms_and_finds_tasks(browser, model, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("example", "section"), [("deliveries.txt", "Routes"), ("batching.cpo", "States")]
+    ("example", "section"),
+    [("deliveries.txt", "Routes"), ("batching.cpo", "States"), ("staff.json", "Workers")],
 )
 def test_report_has_a_section_for_what_the_model_has(browser, tmp_path, example, section):
     open_report(browser, tmp_path, ROOT / "examples" / example, "--epoch-limit", 3)

@@ -104,7 +104,7 @@ function addRoster(parent, { name, rows, columns, cells }) {
   const texts = rows.map(() => columns.map(() => []));
   for (const [row, column, text] of cells) texts[row][column].push(text);
   const numbers = new Map();
-  const grid = table([" ", ...columns.map((column) => ` ${column}`)], rows.map((row, i) => [row, ...texts[i].map((all) => all.join(", "))]));
+  const grid = table([" ", ...columns.map((column) => ` ${column}`)], rows.map((row, i) => [row, ...texts[i].map((all) => all.join("\n"))]));
   grid.className = "roster";
   const filled = [...grid.querySelectorAll("td + td")].filter((cell) => cell.textContent);
   for (const cell of filled) {
