@@ -112,7 +112,8 @@ class Session {
     v1::Limits& limits = *request.mutable_parameters()->mutable_limits();
     if (wanted_ < kMaxCount) limits.set_solutions(wanted_);
     if (flags_.epochs) limits.set_epochs(*flags_.epochs);
-    if (flags_.milliseconds > 0) {
+    // MiniZinc passes a negative limit if flattening has used up the time.
+    if (flags_.milliseconds != 0) {
       const double seconds = static_cast<double>(flags_.milliseconds) / 1000;
       limits.set_time_seconds(std::max(0.0, seconds - (SteadySeconds() - started_)));
     }
@@ -219,7 +220,8 @@ void FznFlags::Declare(Flags& flags) {
   flags.Number<int64_t>("-r,--random-seed", seed, -kMaxCount, kMaxCount, "The source of chance");
   flags.Switch("-s,--statistics", statistics, "Print statistics at the end");
   flags.Switch("-v,--verbose", verbose, "Show progress on standard error");
-  flags.Number<int64_t>("-t,--time-limit", milliseconds, 0, kMaxCount, "Milliseconds; 0 for none");
+  flags.Number<int64_t>("-t,--time-limit", milliseconds, -kMaxCount, kMaxCount,
+                        "Milliseconds; 0 for none");
   flags.Number("--lanes", lanes, 0, 65536, "Logical workers; 0 for one on each core");
   flags.Number<int64_t>("--epoch-limit", epochs, 0, kMaxCount, "Stop after so many epochs");
   server.address.clear();

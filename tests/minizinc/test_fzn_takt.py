@@ -57,6 +57,7 @@ def test_output_conventions():
     assert fzn_takt("var 1..5: x;\nsolve satisfy;", "-a").stdout == NEXT + COMPLETE
     assert fzn_takt(DIGIT + "solve maximize x;").stdout == "x = 9;\n" + NEXT + COMPLETE
     assert fzn_takt(PROJECT, "--epoch-limit", 0).stdout == "=====UNKNOWN=====\n"
+    assert fzn_takt(PROJECT, "-t", -700).stdout == "=====UNKNOWN=====\n"
 
 
 def test_a_number_of_solutions():
