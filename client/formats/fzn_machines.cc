@@ -41,7 +41,9 @@ class MachineFinder {
       const Difference other = DifferenceOf(alternatives->second);
       if (std::min(one.before, one.after) < 0 || one.before == one.after ||
           one.before != other.after || one.after != other.before ||
-          std::min(one.gap, other.gap) < 1 || std::max(one.gap, other.gap) > kIntervalMax) {
+          std::min(one.gap, other.gap) < 1 ||
+          !FitsInTime(translation, {{0, one.before}, {one.gap}}) ||
+          !FitsInTime(translation, {{0, other.before}, {other.gap}})) {
         continue;
       }
       for (const auto [before, after, gap] : {one, other}) {

@@ -35,6 +35,11 @@ FznResource ResourceOf(FznTranslation& translation, int index) {
         Task{constraint.atoms(starts)[i], constraint.atoms(starts + 1)[i]});
     if (cumulative) task.height = constraint.atoms(starts + 2)[i];
     if (starts > 0) task.presence = constraint.atoms(0)[i];
+    if (!FitsInTime(translation, task)) {
+      call.Fail(absl::StrCat("task ", i + 1,
+                             " may lie beyond Takt's times, whose magnitude is at most ",
+                             kIntervalMax));
+    }
   }
   return resource;
 }
@@ -165,6 +170,16 @@ bool IsTemporal(const FznTranslation& translation, int index) {
 
 }  // namespace
 
+bool FitsInTime(const FznTranslation& translation, const Task& task) {
+  const auto declared = [&](FznAtom atom, int64_t Range::*side) {
+    const int64_t bound = translation.RangeOf(atom).*side;
+    return !atom.fixed() && std::abs(bound) == kIntegerMax ? 0 : bound;
+  };
+  const int64_t longest = std::max<int64_t>(declared(task.duration, &Range::max), 0);
+  return std::abs(declared(task.start, &Range::min)) <= kIntervalMax && longest <= kIntervalMax &&
+         std::abs(declared(task.start, &Range::max) + longest) <= kIntervalMax;
+}
+
 std::vector<FznResource> LiftTasks(FznTranslation& translation) {
   std::vector<FznResource> resources;
   for (int index = 0; index < std::ssize(translation.meanings); ++index) {
@@ -210,7 +225,8 @@ void LiftTimes(FznTranslation& translation, const std::vector<int>& defined) {
   IntervalMaker maker(translation);
   for (int variable = 0; variable < count; ++variable) {
     if (slots[variable].role == Role::kOpen && !slots[variable].needed &&
-        otherwise_used[variable] == 0 && is_time[linked.Least(variable)] != 0) {
+        otherwise_used[variable] == 0 && is_time[linked.Least(variable)] != 0 &&
+        FitsInTime(translation, {{0, variable}, {0}})) {
       maker.Make({{0, variable}, {0}});
     }
   }

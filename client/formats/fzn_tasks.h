@@ -42,6 +42,10 @@ struct FznResource {
   std::vector<Limit> limits = {};
 };
 
+// Whether an interval can take every start and duration that the task's declared bounds allow. A
+// side with no bound ends where times do.
+bool FitsInTime(const FznTranslation& translation, const FznResource::Task& task);
+
 // The sum of weight times variable is at most `most`.
 struct FznInequality {
   std::vector<std::pair<int, int64_t>> terms;  // In order of variable.

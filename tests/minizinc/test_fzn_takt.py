@@ -23,6 +23,7 @@ from front_end import (
     statistics,
 )
 
+FAR = 9 * 10**15  # An integer, but no time.
 DIGIT = "var 0..9: x :: output_var;\nvar 0..9: hidden;\n"
 PROJECT = """% Three tasks on one crew.
 array [1..2] of int: sides = [1, -1];
@@ -97,6 +98,21 @@ def test_warnings():
     assert "unbounded" in unbounded.stderr and unbounded.stdout.endswith(NEXT)
 
 
+def test_a_variable_beyond_the_times_stays_an_integer():
+    model = f"""var 0..9: a; var 0..9: b; var 0..{FAR}: t :: output_var;
+        constraint fzn_disjunctive([a, b], [2, 2]);
+        constraint int_le(a, t);
+        solve maximize t;"""
+    assert fzn_takt(model).stdout.startswith(f"t = {FAR};")
+    sides = [(i, j) for i in "abc" for j in "abc" if i != j]
+    model = "".join(f"var 0..{FAR}: {i} :: output_var;" for i in "abc")
+    model += "".join(f"var bool: {i}{j};" for i, j in sides)
+    for i, j in sides:
+        model += f"constraint int_lin_le_reif([1, -1], [{i}, {j}], -2, {i}{j});"
+        model += f"constraint bool_clause([{i}{j}, {j}{i}], []);"
+    assert fzn_takt(model + "solve maximize a;").stdout.startswith(f"a = {FAR};")
+
+
 def test_definitions_that_form_a_cycle():
     model = """var 0..3: x :: output_var; var 0..3: y :: output_var;
         constraint int_abs(x, y) :: defines_var(y);
@@ -131,6 +147,7 @@ def test_a_signal_ends_the_answer_cleanly(tmp_path):
         ("constraint int_le(x, 1) :: a(" + "[" * 500, "nested too deeply"),
         ("array [1..2] of int: a = [1];", "not of its type or length"),
         ("var 0..1: x;", "declared twice"),
+        (f"var 0..{FAR}: s; constraint fzn_disjunctive([x, s], [1, 1]);", "task 2 may lie beyond"),
     ],
 )
 def test_bad_input(line, cause):
