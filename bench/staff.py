@@ -100,7 +100,8 @@ class StaffModel:
                 self.model.add_bool_or([literal for w in able for literal in team[w]])
 
     def add_requirement(self, requirement: Record) -> None:
-        periods, least = self.data["T"], requirement.get("minWorkingPeriods", 0)
+        periods: int = self.data["T"]
+        least = requirement.get("minWorkingPeriods", 0)
         worked = sum(sum(self.bookings["worker", requirement["worker"], t]) for t in range(periods))
         missed = self.model.new_int_var(0, max(periods, least), "")
         self.model.add(missed >= least - worked)
@@ -119,7 +120,8 @@ def by_cpsat(path: Path, seconds: float, workers: int) -> str:
 
 
 def by_takt(takt: Path, path: Path, seconds: float, workers: int) -> str:
-    command = [takt, "solve", path, "--quiet", f"--time-limit={seconds}", f"--workers={workers}"]
+    limits = [f"--time-limit={seconds}", f"--workers={workers}"]
+    command = [str(takt), "solve", str(path), "--quiet", *limits]
     run = subprocess.run(command, capture_output=True, text=True, check=False)
     if run.returncode in (3, 4):
         return "infeasible" if run.returncode == 3 else "none"

@@ -67,7 +67,9 @@ class StaffModel {
   }
 
   std::string Title(int d) const {
-    return absl::StrCat("d", d, " ", data_.clients[data_.demands[d].client]);
+    const int client = data_.demands[d].client;
+    return client < std::ssize(data_.clients) ? absl::StrCat("d", d, " ", data_.clients[client])
+                                              : absl::StrCat("d", d, " client ", client);
   }
 
   // Those who may take a position. The most available for its demand come first, and among them
@@ -172,9 +174,10 @@ class StaffModel {
         Show(roster, t, variable);
       }
     };
-    if (!demand.machines.empty()) machine_roster_.add_rows(Title(d));
-    for (size_t k = 0; k < demand.machines.size(); ++k)
+    for (size_t k = 0; k < demand.machines.size(); ++k) {
+      machine_roster_.add_rows(absl::StrCat(Title(d), " mach", k));
       add(absl::StrCat("d", d, "_mach", k), demand.machines[k], machines_, machine_roster_);
+    }
     if (demand.locations.empty()) return;
     location_roster_.add_rows(Title(d));
     add(absl::StrCat("d", d, "_loc"), demand.locations, locations_, location_roster_);

@@ -28,7 +28,7 @@ int Position(const JsonNode& node, int64_t count, const char* things) {
 
 class DataReader {
  public:
-  explicit DataReader(SourceText source) : root_(JsonNode::Parse(source)) {}
+  explicit DataReader(SourceText source) : name_(source.name), root_(JsonNode::Parse(source)) {}
 
   Data Read() && {
     root_.WarnOfOtherKeys(
@@ -59,8 +59,14 @@ class DataReader {
   int WorkerAt(const JsonNode& node) const {
     return Position(node, std::ssize(data_.workers), "workers");
   }
-  int ClientAt(const JsonNode& node) const {
-    return Position(node, std::ssize(data_.clients), "clients");
+  // Published files have clients that they do not list.
+  int ClientAt(const JsonNode& node) {
+    const auto client = static_cast<int>(node.Integer(0, kLargestCount));
+    if (client >= std::ssize(data_.clients) && !std::exchange(warned_of_clients_, true)) {
+      data_.warnings.push_back(absl::StrCat(name_, ":", node.line(), ": client ", client,
+                                            " is not in 'clients', so it has no name"));
+    }
+    return client;
   }
 
   static const std::vector<JsonNode>& Pair(const JsonNode& node) {
@@ -170,7 +176,9 @@ class DataReader {
     data_.requirements.push_back(requirement);
   }
 
+  std::string name_;
   JsonNode root_;
+  bool warned_of_clients_ = false;
   Data data_;
   int64_t slots_ = 0;
 };

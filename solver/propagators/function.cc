@@ -1,7 +1,10 @@
 #include "solver/propagators/function.h"
 
+#include <cstdlib>
 #include <numeric>
 #include <utility>
+
+#include "solver/base/limits.h"
 
 namespace takt {
 
@@ -57,6 +60,9 @@ bool Function::Propagate(Domains& domains, Work& work) {
       if (!HasNoSolution(box)) continue;
       Grow(box, opposite, far);
       min = 1 - box[opposite];
+      // An image of floats may be exact for a point and a little wide for a range. To cut such
+      // points one by one would take all day.
+      if (min == box[side] + 1 && std::abs(min) > 2 * kIntegerMax) continue;
     }
     if (min > box[side] && !domains.Set(sides_[side].AtLeast(min), Because(side))) return false;
   }

@@ -32,9 +32,11 @@ EXAMPLES = {
 }
 ROUTES = {"deliveries.txt": "solomon", "rides.txt": "darp", "patients.json": "ptp"}
 KNOWN = {"job_shop_basic": 55, "job_shop_stochastic": 4648.4, "house_building_time": 5000}
-INTERVAL_MODELS = [
-    path.stem for path in sorted(SHARED.glob("data/cpo/*.cpo")) if "intervalVar" in path.read_text()
-]
+KNOWN |= {"golomb_ruler": 34, "golomb_ruler_all_solutions": 25}
+INFEASIBLE = "golomb_ruler_with_refine_conflicts"
+SHARED_MODELS = sorted({path.stem for path in SHARED.glob("data/cpo/*.cpo")} - {INFEASIBLE})
+# Their first solution may take more than the usual epochs.
+PUZZLES = {"squaring_square", "linear_peg_solitaire"}
 
 
 def run(*command):
@@ -86,18 +88,34 @@ def test_routing_example_is_current_and_solves(file, file_format, tmp_path):
         run(sys.executable, SHARED / "tools" / "check.py", file_format, model, output)
 
 
+def test_staff_example_is_current_and_prints_its_roster(tmp_path):
+    model, output = ROOT / "examples" / "staff.json", tmp_path / "result.json"
+    assert model.read_text() == run(sys.executable, model.with_name("generate_staff.py"))
+    printed = run(TAKT, "solve", model, "--workers", 2, "--epoch-limit", 16, "--output", output)
+    assert "\nWorkers " in printed
+    assert "Worker 1" in printed
+    if SHARED.is_dir():
+        run(sys.executable, SHARED / "tools" / "check.py", "staff", model, output)
+
+
 @needs_shared
-@pytest.mark.parametrize("name", INTERVAL_MODELS)
+def test_shared_infeasible_model_is_refuted():
+    model = SHARED / "data" / "cpo" / f"{INFEASIBLE}.cpo"
+    assert subprocess.run([TAKT, "solve", model, "--quiet"], capture_output=True).returncode == 3
+
+
+@needs_shared
+@pytest.mark.parametrize("name", SHARED_MODELS)
 def test_shared_model_solves_and_survives_writing(name, tmp_path):
     model, copy = SHARED / "data" / "cpo" / f"{name}.cpo", tmp_path / "copy.cpo"
-    epochs = 200 if name in KNOWN or name == "squaring_square" else 16
+    epochs = 200 if name in KNOWN or name in PUZZLES else 16
     result = solve(model, tmp_path / "result.json", epochs)
     if name in KNOWN:
         assert result["objective"] == pytest.approx([KNOWN[name]])
     # Each of the two must take the other's solution, with its objective.
     run(TAKT, "convert", model, "--output", copy)
     run(TAKT, "check", copy, tmp_path / "result.json")
-    solve(copy, tmp_path / "copy.json", 200 if name == "squaring_square" else 16)
+    solve(copy, tmp_path / "copy.json", 200 if name in PUZZLES else 16)
     run(TAKT, "check", model, tmp_path / "copy.json")
 
 

@@ -150,7 +150,7 @@ TEST(Staff, RefusesBadFilesByLine) {
   const auto cause = [](const std::string& demands, const std::string& more = "") {
     return std::string(ParseModel("f.json", Staff(demands, more), "").status().message());
   };
-  EXPECT_THAT(cause(R"({"client": 2, "periods": [], "requiredWorkers": 1})"),
+  EXPECT_THAT(cause(R"({"client": 0, "periods": [2], "requiredWorkers": 1})"),
               HasSubstr("f.json:4: "));
   EXPECT_THAT(cause(R"({"client": 0, "periods": [1, 1], "requiredWorkers": 1})"),
               HasSubstr("period 1 twice"));
