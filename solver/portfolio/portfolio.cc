@@ -40,6 +40,8 @@ constexpr int64_t kPatientRouteTicks = 1'000'000'000;
 
 // And for this long, the learning search alone looks for a first solution on integers.
 constexpr double kFirstDiveTicks = 2.5e7;
+// A dive that the model guides ends far better than one by violations, so it gets longer.
+constexpr double kGuidedDiveTicks = 8e8;
 
 // In intervals, with the literals on pairs that no limit of the compiler holds down.
 size_t SizeOfEngine(const Problem& problem) {
@@ -113,8 +115,7 @@ Portfolio::Shares Portfolio::SharesBeforeSolution() const {
     if (model_.routing->exact || shares[kLearningProof] == 0) return shares;
   }
   if (strategies_[kViolation] != nullptr &&
-      accounts_[kLearningProof].ticks >=
-          (model_.problem.starting_point ? 10 : 1) * kFirstDiveTicks) {
+      accounts_[kLearningProof].ticks >= (guided ? kGuidedDiveTicks : kFirstDiveTicks)) {
     shares[kViolationSearch] = board_.lane % 2 == 0 ? 0.15 : 0.6;
   }
   if (strategies_[kLocal] == nullptr || guided) return shares;
