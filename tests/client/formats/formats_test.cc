@@ -321,8 +321,8 @@ TEST(Cpo, KeepsLocationsHintsAndSettings) {
   EXPECT_EQ(file.workers, 3);
   EXPECT_EQ(file.parameters.seed(), 9);
   EXPECT_EQ(file.parameters.no_overlap_inference(), v1::SearchParameters::EXTENDED);
-  EXPECT_THAT(file.warnings,
-              ElementsAre(HasSubstr("selectors"), HasSubstr("'LogPeriod' has no effect")));
+  EXPECT_THAT(file.warnings, ElementsAre(HasSubstr("'LogPeriod' has no effect")));
+  EXPECT_EQ(file.model.phases(0).variable_order(), v1::SearchPhase::FIRST_FAIL);
   for (const v1::Model& model : {file.model, Read(WriteCpo(file.model)).model}) {
     const v1::Constraint& late = model.constraints(0);
     EXPECT_EQ(late.name(), "late");

@@ -15,7 +15,9 @@
 #include "solver/model/describe.h"
 #include "solver/model/validator.h"
 #include "tests/support/brute_force.h"
+#include "tests/support/random_globals.h"
 #include "tests/support/random_model.h"
+#include "tests/support/random_routes.h"
 #include "tests/support/shrink.h"
 
 namespace takt {
@@ -302,16 +304,20 @@ TEST(RandomModels, CoverTheLanguageAndAreMostlyFeasible) {
               "")
         << seed;
     ASSERT_EQ(model.SerializeAsString(), RandomModel(seed).SerializeAsString());
-    for (const E& node : model.expressions()) operators.insert(node.op());
-    for (const v1::Constraint& constraint : model.constraints())
-      kinds.insert(constraint.kind_case());
+    for (const v1::Model& each : {model, RandomRoutes(seed), RandomIntegerModel(seed, {})}) {
+      for (const E& node : each.expressions()) operators.insert(node.op());
+      for (const v1::Constraint& constraint : each.constraints())
+        kinds.insert(constraint.kind_case());
+    }
     const BruteForceResult result = BruteForce(model);
     ASSERT_TRUE(result.complete) << seed;
     if (!result.best) continue;
     ++feasible;
     ASSERT_EQ(Cause(CheckSolution(model, *result.best)), "") << seed;
   }
-  EXPECT_EQ(operators.size(), E::Operator_descriptor()->value_count());
+  for (int op = E::Operator_MIN; op <= E::Operator_MAX; ++op) {
+    EXPECT_EQ(operators.contains(op), E::Operator_IsValid(op)) << op;
+  }
   EXPECT_EQ(kinds.size(), v1::Constraint::descriptor()->oneof_decl(0)->field_count());
   EXPECT_GT(feasible, kSeeds * 7 / 10);
   EXPECT_LT(feasible, kSeeds * 97 / 100);
