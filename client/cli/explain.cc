@@ -1,14 +1,12 @@
 // `takt explain`: finds a minimal set of demands that conflict, and repairs.
 
-#include <cstdlib>
 #include <iostream>
 #include <limits>
 #include <memory>
-#include <mutex>
-#include <thread>
 
 #include "client/api/private_daemon.h"
 #include "client/cli/command.h"
+#include "client/cli/interrupts.h"
 #include "client/cli/result_file.h"
 #include "client/cli/solve_flags.h"
 #include "client/cli/text.h"
@@ -21,7 +19,6 @@ namespace takt {
 namespace {
 
 constexpr double kMaxSeconds = 1e18;
-constexpr int kExitBySignal = 128;
 
 class Explain {
  public:
@@ -46,14 +43,14 @@ class Explain {
 
   absl::StatusOr<ExitCode> Run() {
     const double started = SteadySeconds();
-    HoldStopSignals();
-    std::thread(&Explain::AwaitInterrupts, this).detach();
+    interrupts_.emplace();
     TAKT_TRY(CheckOutput(flags_.output));
     std::unique_ptr<PrivateDaemon> daemon;
     if (endpoint_.address.empty()) {
       TAKT_TRY_ASSIGN(daemon, PrivateDaemon::Start(1));
     }
     TAKT_TRY_ASSIGN(file_, flags_.ReadModel());
+    interrupts_->Defer();
     TAKT_TRY_ASSIGN(v1::SubmitRequest request, flags_.MakeRequest(file_));
     v1::SearchParameters& search = *request.mutable_parameters()->mutable_search();
     search.clear_lanes();
@@ -63,10 +60,7 @@ class Explain {
 
     TAKT_TRY_ASSIGN(const Client client, daemon ? daemon->Connect() : Client::Open(endpoint_));
     TAKT_TRY_ASSIGN(const v1::Job job, client.Submit(std::move(request)));
-    {
-      const std::lock_guard lock(mutex_);
-      cancel_ = [client, id = job.id()] { client.Cancel(id).IgnoreError(); };
-    }
+    interrupts_->Guard(client, job.id());
     TAKT_TRY(client.Watch(job.id(), [&](const v1::Event& event) {
       if (flags_.quiet || event.kind() != v1::Event::ANALYSIS) return;
       std::cerr << DescribeEvent(event, SteadySeconds() - started) << '\n';
@@ -76,19 +70,6 @@ class Explain {
   }
 
  private:
-  // Ctrl-C gives the conflict as it stands. Before there is a job, or a second later, it ends us.
-  void AwaitInterrupts() {
-    std::optional<double> first;
-    while (true) {
-      const int signal = WaitForStopSignal();
-      const std::lock_guard lock(mutex_);
-      if (!cancel_ || (first && SteadySeconds() > *first + 1)) std::_Exit(kExitBySignal + signal);
-      if (first) continue;
-      first = SteadySeconds();
-      std::thread(cancel_).detach();
-    }
-  }
-
   absl::StatusOr<ExitCode> Deliver(const v1::Result& result) const {
     const v1::Job& job = result.job();
     const v1::Analysis& analysis = result.analysis();
@@ -115,8 +96,7 @@ class Explain {
   bool no_repair_ = false;
   Endpoint endpoint_;
   ModelFile file_;
-  std::mutex mutex_;
-  std::function<void()> cancel_;
+  std::optional<Interrupts> interrupts_;
 };
 
 }  // namespace

@@ -1,14 +1,12 @@
 // `takt solve`: starts a private coordinator and worker, and is then an ordinary client.
 
 #include <algorithm>
-#include <csignal>
 #include <iostream>
 #include <memory>
-#include <mutex>
-#include <thread>
 
 #include "client/api/private_daemon.h"
 #include "client/cli/command.h"
+#include "client/cli/interrupts.h"
 #include "client/cli/progress.h"
 #include "client/cli/result_file.h"
 #include "client/cli/solve_flags.h"
@@ -21,51 +19,6 @@ namespace {
 
 constexpr double kWritingSecondsPerVariable = 5e-7;
 
-// Turns Ctrl-C into the cancellation of the job. While the model is still being read, or when
-// pressed again a second later, it ends the process as usual. Lives as long as the process.
-class Interrupts {
- public:
-  Interrupts() { std::thread(&Interrupts::Listen, this).detach(); }
-
-  // From now on there is a result to wait for.
-  void Defer() {
-    const std::lock_guard lock(mutex_);
-    deferring_ = true;
-  }
-
-  void Guard(const Client& client, const std::string& job) {
-    const std::lock_guard lock(mutex_);
-    cancel_ = [client, job] { client.Cancel(job).IgnoreError(); };
-    if (first_signal_) cancel_();
-  }
-
- private:
-  void Listen() {
-    while (true) {
-      const int signal = WaitForStopSignal();
-      const std::lock_guard lock(mutex_);
-      // Tools such as `timeout` signal both the process and its group.
-      if (!deferring_ || (first_signal_ && SteadySeconds() > *first_signal_ + 1)) Die(signal);
-      if (first_signal_) continue;
-      first_signal_ = SteadySeconds();
-      if (cancel_) std::thread(cancel_).detach();
-    }
-  }
-
-  static void Die(int signal) {
-    std::signal(signal, SIG_DFL);
-    sigset_t none;
-    sigemptyset(&none);
-    pthread_sigmask(SIG_SETMASK, &none, nullptr);
-    raise(signal);
-  }
-
-  std::mutex mutex_;
-  bool deferring_ = false;
-  std::optional<double> first_signal_;
-  std::function<void()> cancel_;
-};
-
 class Solve {
  public:
   explicit Solve(Flags& flags) {
@@ -76,7 +29,6 @@ class Solve {
 
   absl::StatusOr<ExitCode> Run() {
     const double started = SteadySeconds();
-    HoldStopSignals();
     interrupts_.emplace();
     TAKT_TRY(CheckOutput(flags_.output));
     TAKT_TRY(reports_.Check());
