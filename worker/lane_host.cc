@@ -7,6 +7,7 @@
 #include "common/model_codec.h"
 #include "common/recent_states.h"
 #include "common/status_macros.h"
+#include "solver/portfolio/merge/difference.h"
 #include "solver/portfolio/merge/merge.h"
 #include "worker/job_scope.h"
 
@@ -28,8 +29,8 @@ struct LaneHost::Runner {
 
   // The host's.
   int64_t granted = 0;
-  std::deque<SharedPointer> waiting;  // What the granted steps read that have not begun.
-  bool busy = false;                  // It has a task, ready or running, or has failed.
+  std::deque<Grant> waiting;  // The granted steps that have not begun.
+  bool busy = false;          // It has a task, ready or running, or has failed.
 
   // Its task's.
   std::optional<std::string> checkpoint;
@@ -50,6 +51,7 @@ struct LaneHost::HostedJob {
   std::optional<Failure> failure;  // Of the preparation.
   std::map<int64_t, std::shared_ptr<Runner>> runners;
   RecentStates<SharedPointer> recent;
+  std::shared_ptr<const v1::Solution> incumbent;  // The last that came.
 
   // Written by the preparation, and then only read.
   LaneFactory make_lane;
@@ -72,16 +74,26 @@ void LaneHost::Task::Run() {
   }
 }
 
+absl::StatusOr<ModelCache::Bytes> LaneHost::Task::FetchModel() const {
+  const uint64_t hash = job_->opening.model_hash();
+  if (ModelCache::Bytes kept = options_->models->Find(hash)) return kept;
+  TAKT_TRY_ASSIGN(std::string fetched, options_->fetch_model(job_->account->job));
+  if (HashBytes(fetched) != hash) return absl::DataLossError("it does not match its hash");
+  const auto bytes = std::make_shared<const std::string>(std::move(fetched));
+  options_->models->Add(hash, bytes);
+  return bytes;
+}
+
 void LaneHost::Task::Prepare() {
-  absl::StatusOr<std::string> encoded = options_->fetch_model(job_->account->job);
-  if (!encoded.ok() || HashBytes(*encoded) != job_->opening.model_hash()) {
+  absl::StatusOr<ModelCache::Bytes> encoded = FetchModel();
+  if (!encoded.ok()) {
     Fail(Failure::TRANSFER,
          absl::StrCat("the model did not arrive whole: ", encoded.status().message()));
     return;
   }
   const JobScope scope(*job_->account);
-  const std::shared_ptr<const v1::Model> model = DecodeModel(*encoded);
-  JobScope::Outside([&] { std::string().swap(*encoded); });
+  const std::shared_ptr<const v1::Model> model = DecodeModel(**encoded);
+  JobScope::Outside([&] { encoded->reset(); });
   if (!model) throw std::runtime_error("the model cannot be decoded");
   job_->make_lane = options_->engine(*model, job_->opening.search());
 }
@@ -97,8 +109,11 @@ void LaneHost::Task::Step() {
     if (!lane.ok()) return;
     runner_->step = *std::move(lane);
   }
-  const std::optional<StepResult> result = runner_->step(*shared_, runner_->stop);
+  std::optional<StepResult> result = runner_->step(*grant_.shared, runner_->stop);
   if (!result) return;
+  const std::optional<v1::SolutionDifference> difference =
+      grant_.base ? DifferenceOf(result->report.solution(), *grant_.base) : std::nullopt;
+  if (difference) result->report.clear_solution();
   JobScope::Outside([&] {
     v1::WorkerMessage::StepDone& done = *outcome_.mutable_step_done();
     done.set_job(job_->account->job);
@@ -106,6 +121,7 @@ void LaneHost::Task::Step() {
     done.set_runner(runner_->id);
     done.set_epoch(epoch_);
     result->report.SerializeToString(done.mutable_report());
+    if (difference) *done.mutable_solution_difference() = *difference;
     if (result->checkpoint) done.set_checkpoint(*result->checkpoint);
   });
 }
@@ -144,7 +160,7 @@ absl::Status LaneHost::Obey(v1::CoordinatorMessage::Order& order) {
     return absl::OkStatus();
   }
   const std::shared_ptr<HostedJob> job = found->second;
-  if (order.has_step()) return AddStep(job, order.step());
+  if (order.has_step()) return AddStep(job, *order.mutable_step());
   if (order.has_close_job()) {
     job->Close();
     jobs_.erase(found);
@@ -162,16 +178,27 @@ absl::Status LaneHost::Obey(v1::CoordinatorMessage::Order& order) {
   return absl::OkStatus();
 }
 
-absl::Status LaneHost::AddStep(const std::shared_ptr<HostedJob>& job,
-                               const v1::CoordinatorMessage::Step& step) {
-  const int64_t read = step.epoch() - 2;
-  if (step.has_shared()) {
-    auto state = std::make_shared<v1::SharedState>();
-    if (!state->ParseFromString(step.shared())) {
-      return absl::DataLossError("a shared state cannot be decoded");
-    }
-    job->recent.Add(read, std::move(state));
+absl::Status LaneHost::TakeState(HostedJob& job, v1::CoordinatorMessage::Step& step) {
+  const auto state = std::make_shared<v1::SharedState>();
+  if (!state->ParseFromString(step.shared())) {
+    return absl::DataLossError("a shared state cannot be decoded");
   }
+  if (step.has_incumbent()) state->set_allocated_incumbent(step.release_incumbent());
+  if (step.has_incumbent_difference()) {
+    std::optional<v1::Solution> incumbent =
+        job.incumbent ? ApplyDifference(step.incumbent_difference(), *job.incumbent) : std::nullopt;
+    if (!incumbent) return absl::DataLossError("an incumbent does not fit the one before");
+    *state->mutable_incumbent() = *std::move(incumbent);
+  }
+  if (state->has_incumbent()) job.incumbent = {state, &state->incumbent()};
+  job.recent.Add(step.epoch() - 2, state);
+  return absl::OkStatus();
+}
+
+absl::Status LaneHost::AddStep(const std::shared_ptr<HostedJob>& job,
+                               v1::CoordinatorMessage::Step& step) {
+  const int64_t read = step.epoch() - 2;
+  if (step.has_shared()) TAKT_TRY(TakeState(*job, step));
   const SharedPointer* state = job->recent.Find(read);
   const auto found = job->runners.find(step.runner());
   if (found == job->runners.end() || step.epoch() != found->second->granted + 1 ||
@@ -180,7 +207,8 @@ absl::Status LaneHost::AddStep(const std::shared_ptr<HostedJob>& job,
   }
   Runner& runner = *found->second;
   ++runner.granted;
-  runner.waiting.push_back(read > 0 ? *state : std::make_shared<v1::SharedState>());
+  runner.waiting.push_back(
+      {read > 0 ? *state : std::make_shared<v1::SharedState>(), job->incumbent});
   QueueIfReady(job, runner);
   return absl::OkStatus();
 }
@@ -205,7 +233,7 @@ std::optional<LaneHost::Task> LaneHost::NextTask() {
     Runner& runner = *found->second;
     task.runner_ = found->second;
     task.epoch_ = runner.granted - std::ssize(runner.waiting) + 1;
-    task.shared_ = std::move(runner.waiting.front());
+    task.grant_ = std::move(runner.waiting.front());
     runner.waiting.pop_front();
     // Each runner of a job that could not be prepared reports that as its own failure.
     if (task.job_->failure) *task.outcome_.mutable_runner_failed() = *task.job_->failure;

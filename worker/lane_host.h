@@ -17,12 +17,17 @@
 #include "absl/status/statusor.h"
 #include "takt/v1/worker.pb.h"
 #include "worker/engine.h"
+#include "worker/model_cache.h"
 
 namespace takt {
 
 class LaneHost {
   struct HostedJob;
   struct Runner;
+  struct Grant {
+    std::shared_ptr<const v1::SharedState> shared;
+    std::shared_ptr<const v1::Solution> base;  // For a solution that is sent as a difference.
+  };
 
  public:
   struct Options {
@@ -30,6 +35,7 @@ class LaneHost {
     // The encoded model of a job. Tasks call it, and it may block.
     std::function<absl::StatusOr<std::string>(const std::string& job)> fetch_model;
     int64_t memory_limit = 0;  // For any one job, in bytes; 0 for none.
+    std::shared_ptr<ModelCache> models = std::make_shared<ModelCache>(0);
   };
 
   // The preparation of a job's model, or one step of a runner.
@@ -40,6 +46,7 @@ class LaneHost {
    private:
     friend class LaneHost;
     void Prepare();
+    absl::StatusOr<ModelCache::Bytes> FetchModel() const;
     void Step();
     void Fail(v1::WorkerMessage::RunnerFailed::Cause cause, const std::string& message);
 
@@ -47,7 +54,7 @@ class LaneHost {
     std::shared_ptr<HostedJob> job_;
     std::shared_ptr<Runner> runner_;  // Null for a preparation.
     int64_t epoch_ = 0;
-    std::shared_ptr<const v1::SharedState> shared_;
+    Grant grant_;
     v1::WorkerMessage outcome_;
   };
 
@@ -73,8 +80,8 @@ class LaneHost {
   };
 
   absl::Status Obey(v1::CoordinatorMessage::Order& order);
-  absl::Status AddStep(const std::shared_ptr<HostedJob>& job,
-                       const v1::CoordinatorMessage::Step& step);
+  absl::Status AddStep(const std::shared_ptr<HostedJob>& job, v1::CoordinatorMessage::Step& step);
+  static absl::Status TakeState(HostedJob& job, v1::CoordinatorMessage::Step& step);
   void QueueIfReady(const std::shared_ptr<HostedJob>& job, Runner& runner);
 
   const Options& options_;

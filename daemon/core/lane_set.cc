@@ -5,6 +5,7 @@
 
 #include "common/status_macros.h"
 #include "daemon/core/fleet.h"
+#include "solver/portfolio/merge/difference.h"
 
 namespace takt {
 namespace {
@@ -13,11 +14,31 @@ constexpr int64_t kLookahead = 2;  // Epoch e reads the merge of e - 2.
 constexpr double kStragglerFactor = 4;
 constexpr double kFirstStepSeconds = 30;  // Allowed until one has been seen.
 
+// Nothing if the step is malformed. The hash is that of the whole report, however it has travelled.
+std::optional<HashedReport> DecodeReport(const v1::WorkerMessage::StepDone& step,
+                                         const v1::Solution* base) {
+  HashedReport hashed;
+  if (!hashed.report.ParseFromString(step.report())) return std::nullopt;
+  if (!step.has_solution_difference()) {
+    hashed.hash = HashBytes(step.report());
+    return hashed;
+  }
+  if (base == nullptr) return std::nullopt;
+  std::optional<v1::Solution> solution = ApplyDifference(step.solution_difference(), *base);
+  if (!solution) return std::nullopt;
+  *hashed.report.mutable_solution() = *std::move(solution);
+  hashed.hash = HashBytes(hashed.report.SerializeAsString());
+  return hashed;
+}
+
 }  // namespace
 
 LaneSet::LaneSet(Context& context, const v1::JobRecord& record,
                  const std::vector<int64_t>& checkpoint_epochs)
-    : context_(context), record_(record), lanes_(checkpoint_epochs.size()) {
+    : context_(context),
+      record_(record),
+      lanes_(checkpoint_epochs.size()),
+      feed_(context.store, record.number()) {
   for (int index = 0; index < std::ssize(lanes_); ++index) {
     lanes_[index].index = index;
     lanes_[index].checkpoint_epoch = checkpoint_epochs[index];
@@ -25,7 +46,7 @@ LaneSet::LaneSet(Context& context, const v1::JobRecord& record,
 }
 
 LaneSet::~LaneSet() {
-  for (const auto& [worker, states] : hosts_) AddOrder(worker).mutable_close_job();
+  for (const auto& [worker, reader] : hosts_) AddOrder(worker).mutable_close_job();
 }
 
 void LaneSet::CountLoad(double weight) const {
@@ -129,17 +150,14 @@ absl::Status LaneSet::GrantSteps(Runner& runner) {
   const v1::Limits& limits = record_.job().parameters().limits();
   if (limits.has_epochs()) last = std::min(last, limits.epochs() - record_.earlier_epochs());
   if (runner.granted == runner.reported) runner.waiting_since = context_.now;
-  RecentStates<>& sent = hosts_.at(runner.worker);
   while (runner.granted < last) {
     v1::CoordinatorMessage::Step step;
     step.set_runner(runner.id);
     step.set_epoch(runner.granted + 1);
     const int64_t read = step.epoch() - kLookahead;
-    if (read > 0 && sent.Find(read) == nullptr) {
-      TAKT_TRY_ASSIGN(*step.mutable_shared(),
-                      context_.store.ReadSharedState(record_.number(), read));
-      sent.Add(read);
-    }
+    StateFeed::Reader& reader = hosts_.at(runner.worker);
+    if (read > 0) TAKT_TRY(feed_.Fill(read, reader, step));
+    runner.bases.push_back(reader.incumbent);
     *AddOrder(runner.worker).mutable_step() = std::move(step);
     ++runner.granted;
   }
@@ -169,7 +187,7 @@ absl::StatusOr<LaneSet::Verdict> LaneSet::Accept(WorkerId worker,
   if (step.epoch() != runner.reported + 1 || step.epoch() > runner.granted) {
     return Verdict::kMalformed;
   }
-  TAKT_TRY_ASSIGN(const Verdict verdict, Record(lane, worker, step));
+  TAKT_TRY_ASSIGN(const Verdict verdict, Record(lane, runner, step));
   if (verdict != Verdict::kAccepted) return verdict;
 
   const double wait = context_.now - runner.waiting_since;
@@ -181,6 +199,7 @@ absl::StatusOr<LaneSet::Verdict> LaneSet::Accept(WorkerId worker,
   }
   runner.waiting_since = context_.now;
   ++runner.reported;
+  runner.bases.erase(runner.bases.begin());
   if (is_successor && runner.reported >= lane.runners[0].reported) {
     StopRunners(lane, 1);
     context_.reschedule = true;
@@ -188,9 +207,11 @@ absl::StatusOr<LaneSet::Verdict> LaneSet::Accept(WorkerId worker,
   return verdict;
 }
 
-absl::StatusOr<LaneSet::Verdict> LaneSet::Record(LaneState& lane, WorkerId worker,
+absl::StatusOr<LaneSet::Verdict> LaneSet::Record(LaneState& lane, const Runner& runner,
                                                  v1::WorkerMessage::StepDone& step) {
-  const uint64_t hash = HashBytes(step.report());
+  std::optional<HashedReport> hashed = DecodeReport(step, runner.bases.front().get());
+  if (!hashed) return Verdict::kMalformed;
+  const uint64_t hash = hashed->hash;
   const int64_t ahead = step.epoch() - merged();
   if (ahead <= std::ssize(lane.unmerged)) {
     ++context_.counters.replayed_steps;
@@ -202,9 +223,8 @@ absl::StatusOr<LaneSet::Verdict> LaneSet::Record(LaneState& lane, WorkerId worke
     return logged == hash ? Verdict::kAccepted : Verdict::kDiffers;
   }
   Unmerged entry;
-  if (!entry.hashed.report.ParseFromString(step.report())) return Verdict::kMalformed;
-  entry.hashed.hash = hash;
-  entry.worker = worker;
+  entry.hashed = *std::move(hashed);
+  entry.worker = runner.worker;
   if (step.has_checkpoint()) entry.checkpoint = std::move(*step.mutable_checkpoint());
   lane.unmerged.push_back(std::move(entry));
   return Verdict::kAccepted;

@@ -17,8 +17,8 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "common/recent_states.h"
 #include "daemon/core/context.h"
+#include "daemon/core/state_feed.h"
 #include "daemon/store/store.h"
 #include "solver/portfolio/merge/merge.h"
 
@@ -70,6 +70,8 @@ class LaneSet {
     int64_t granted = 0;
     int64_t reported = 0;
     double waiting_since = 0;  // For the report of epoch `reported` + 1, if that is granted.
+    // For each step that it has yet to report, the base of a solution that comes as a difference.
+    std::vector<StateFeed::SolutionPointer> bases = {};
   };
   struct Unmerged {
     HashedReport hashed;
@@ -94,14 +96,15 @@ class LaneSet {
   void CloseUnusedWorkers();
   bool IsLate(const LaneState& lane, const Runner& runner) const;
   absl::Status GrantSteps(Runner& runner);
-  absl::StatusOr<Verdict> Record(LaneState& lane, WorkerId worker,
+  absl::StatusOr<Verdict> Record(LaneState& lane, const Runner& runner,
                                  v1::WorkerMessage::StepDone& step);
 
   Context& context_;
   const v1::JobRecord& record_;
   std::vector<LaneState> lanes_;
-  std::map<WorkerId, RecentStates<>> hosts_;  // The workers on which the job is open.
-  double typical_wait_ = 0;                   // For one report, as a moving average.
+  StateFeed feed_;
+  std::map<WorkerId, StateFeed::Reader> hosts_;  // The workers on which the job is open.
+  double typical_wait_ = 0;                      // For one report, as a moving average.
   std::optional<double> longest_first_wait_;
 };
 

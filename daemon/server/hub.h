@@ -73,6 +73,10 @@ class Hub final : private Environment {
   bool ready() const { return !draining_ && store_healthy_; }
 
   std::atomic<int> subscribers = 0;
+  // Encoded messages. Models count on their own.
+  std::atomic<int64_t> bytes_to_workers = 0;
+  std::atomic<int64_t> bytes_from_workers = 0;
+  std::atomic<int64_t> models_fetched = 0;
 
  private:
   struct Watchers {

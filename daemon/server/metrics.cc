@@ -103,6 +103,11 @@ std::string RenderMetrics(Hub& hub) {
   page.Gauge("takt_allotted_threads", snapshot.allotted_threads, "Threads that jobs hold");
   page.Gauge("takt_subscribers", hub.subscribers.load(), "Open Watch calls");
   page.Gauge("takt_store_bytes", snapshot.store_bytes, "Size of the database");
+  page.Counter("takt_bytes_to_workers_total", hub.bytes_to_workers.load(),
+               "Orders, without models");
+  page.Counter("takt_bytes_from_workers_total", hub.bytes_from_workers.load(),
+               "Reports and checkpoints");
+  page.Counter("takt_models_fetched_total", hub.models_fetched.load(), "Models sent to workers");
   AddCounters(snapshot.counters, page);
   AddJobs(snapshot, page);
   return page.Text();

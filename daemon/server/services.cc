@@ -175,9 +175,11 @@ class CoordinationService final : public v1::Coordination::Service {
     std::thread writer([&] {
       while (const std::optional<v1::CoordinatorMessage> next = link.Next()) {
         if (!stream->Write(*next)) break;
+        hub_.bytes_to_workers += static_cast<int64_t>(next->ByteSizeLong());
       }
     });
     while (stream->Read(&message)) {
+      hub_.bytes_from_workers += static_cast<int64_t>(message.ByteSizeLong());
       hub_.With([&](Coordinator& c) { c.Receive(*worker, std::exchange(message, {})); });
     }
     hub_.Leave(*worker, "the connection has closed");
@@ -187,6 +189,7 @@ class CoordinationService final : public v1::Coordination::Service {
 
   Status FetchModel(ServerContext*, const v1::JobRequest* request,
                     ServerWriter<v1::ModelPart>* writer) override {
+    ++hub_.models_fetched;
     return StreamModel(hub_, request->id(), *writer);
   }
 

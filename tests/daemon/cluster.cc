@@ -227,6 +227,7 @@ void Cluster::OnMachine(const std::shared_ptr<Link>& link, const std::function<v
 
 void Cluster::ToCoordinator(const std::shared_ptr<Link>& link, const v1::WorkerMessage& message) {
   link->last_sent = now_;
+  differences += message.step_done().has_solution_difference() ? 1 : 0;
   Carry(link, link->arrival_up, [this, link, message] {
     // Even if it has let go of the worker: a real reader thread may be one message behind.
     if (up()) coordinator().Receive(link->id, message);

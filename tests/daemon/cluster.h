@@ -77,6 +77,7 @@ class Cluster final : private Environment {
   CoordinatorOptions options;  // Read at each start.
   double max_delay = 0.001;
   double duplicate_chance = 0;
+  int64_t differences = 0;  // Reports whose solution came as one.
   std::vector<std::string> log;
 
  private:

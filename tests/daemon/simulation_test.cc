@@ -28,8 +28,11 @@ class Schedule {
     for (int i = random_.Below(3); i >= 0; --i) {
       v1::SubmitRequest request =
           FakeRequest(1 + random_.Below(6), random_.Between(20, 60), random_.Next());
+      // Solutions of the larger size travel as differences.
+      const int size = seed % 2 == 0 ? 4 : 100;
+      *request.mutable_model() = SumModel("plain", size);
       request.mutable_parameters()->set_priority(random_.Below(2));
-      if (random_.Chance(0.2)) *request.mutable_start() = SumSolution(900000);
+      if (random_.Chance(0.2)) *request.mutable_start() = SumSolution(900000, size);
       jobs_.push_back({cluster_.Submit(request), RunWithoutCluster(request), {}});
     }
   }
@@ -44,6 +47,7 @@ class Schedule {
         << testing::PrintToString(cluster_.log);
     WatchAll();
     CountRecoveries();
+    tally_["solutions reported as differences"] += cluster_.differences;
     for (const Watched& job : jobs_) Verify(job);
   }
 
@@ -118,6 +122,7 @@ class Schedule {
       *report.mutable_solution() = SumSolution(5);
       report.mutable_solution()->set_objective(0, 1);
       step.set_report(report.SerializeAsString());
+      step.clear_solution_difference();
     };
   }
 

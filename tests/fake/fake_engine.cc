@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <csignal>
+#include <cstdio>
 #include <cstring>
 #include <thread>
 #include <vector>
@@ -40,12 +41,27 @@ void Misbehave(const std::string& name, int size, v1::LaneReport& report) {
   }
 }
 
+struct Load {
+  int milliseconds = 0;
+  int exchange_bytes = 0;
+  int checkpoint_bytes = 0;
+  int epochs_per_checkpoint = 7;
+};
+
+Load LoadOf(const std::string& name) {
+  Load load = {.milliseconds = name == "paced" ? 10 : 0};
+  std::sscanf(name.c_str(), "load %d %d %d %d", &load.milliseconds, &load.exchange_bytes,
+              &load.checkpoint_bytes, &load.epochs_per_checkpoint);
+  return load;
+}
+
 StepResult Step(FakeLane& lane, const std::string& name, int size, const v1::SharedState& shared) {
   ++lane.epoch;
   if (shared.epoch() != std::max<int64_t>(0, lane.epoch - 2)) {
     throw std::logic_error("the wrong shared state");
   }
-  if (name == "paced") std::this_thread::sleep_for(std::chrono::milliseconds(10));
+  const Load load = LoadOf(name);
+  std::this_thread::sleep_for(std::chrono::milliseconds(load.milliseconds));
   lane.memory = HashBytes(shared.SerializeAsString(), lane.memory);
   if (shared.has_incumbent()) lane.best = std::min(lane.best, shared.incumbent().integers(0));
 
@@ -54,7 +70,7 @@ StepResult Step(FakeLane& lane, const std::string& name, int size, const v1::Sha
   v1::LaneReport& report = result.report;
   report.set_epoch(lane.epoch);
   report.set_lane(static_cast<int>(lane.index));
-  report.set_exchange(std::to_string(lane.memory));
+  report.set_exchange(std::to_string(lane.memory) + std::string(load.exchange_bytes, ' '));
   if ((lane.epoch == 1 || random.Chance(0.2)) && lane.best > 1000) {
     lane.best -= random.Between(1, 100);
     *report.mutable_solution() = SumSolution(lane.best, size);
@@ -63,8 +79,9 @@ StepResult Step(FakeLane& lane, const std::string& name, int size, const v1::Sha
   // The true optimum is 0, so these bounds hold and are never met.
   if (random.Chance(0.1)) report.add_bound(-1e6 / static_cast<double>(lane.epoch));
   if (lane.epoch == kBadEpoch) Misbehave(name, size, report);
-  if ((lane.epoch + lane.index) % 7 == 0) {
+  if ((lane.epoch + lane.index) % load.epochs_per_checkpoint == 0) {
     result.checkpoint = std::string(reinterpret_cast<const char*>(&lane), sizeof lane);
+    result.checkpoint->append(load.checkpoint_bytes, ' ');
   }
   return result;
 }
@@ -94,7 +111,7 @@ LaneFactory PrepareFake(const v1::Model& model, const v1::SearchParameters& para
              int index, std::optional<std::string_view> checkpoint) -> absl::StatusOr<Stepper> {
     FakeLane lane{.index = index, .memory = Random(seed).Next() + index};
     if (checkpoint) {
-      if (checkpoint->size() != sizeof lane) return absl::DataLossError("not a checkpoint");
+      if (checkpoint->size() < sizeof lane) return absl::DataLossError("not a checkpoint");
       std::memcpy(&lane, checkpoint->data(), sizeof lane);
     }
     return [=](const v1::SharedState& shared, const std::atomic<bool>&) mutable {

@@ -3,7 +3,9 @@
 //
 // It solves models that minimise a sum of integers from 0 up. The model's name makes it misbehave
 // in epoch 4: "crash", "overflow" (of the stack), "throw", "hog" (memory), "lie" (a false
-// objective) or "overbound". With "paced" each step takes 10 ms.
+// objective) or "overbound". With "paced" each step takes 10 ms. "load 250 4000 90000 32"
+// imitates a real search: the milliseconds of a step, the bytes of an exchange and of a checkpoint,
+// and the epochs between checkpoints.
 
 #ifndef TAKT_TESTS_FAKE_FAKE_ENGINE_H_
 #define TAKT_TESTS_FAKE_FAKE_ENGINE_H_

@@ -167,7 +167,7 @@ TEST_F(MergeTest, FingerprintDependsOnEveryReportAndItsPlace) {
 }
 
 TEST_F(MergeTest, LanesTakeTurnsWhenTheirPayloadsDoNotAllFit) {
-  const Says large = {.exchange = std::string(kMaxExchangeBytes / 2 + 1, 'x')};
+  const Says large = {.exchange = std::string(MostExchangeBytes(2) / 2 + 1, 'x')};
   std::vector<int> senders;
   for (int epoch = 1; epoch <= 3; ++epoch) {
     const v1::SharedState shared = Epoch(large, large).outcome.shared;

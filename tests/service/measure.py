@@ -1,6 +1,6 @@
 """Measures the figures in docs/operations.md. Not a test: run it on a quiet machine.
 
-After `./dev test`: .venv-dev/bin/python tests/service/measure.py [launch limit crowd huge]
+After `./dev test`: .venv-dev/bin/python tests/service/measure.py [launch limit crowd huge swarm]
 """
 
 import os
@@ -20,6 +20,7 @@ from harness import (
     Processes,
     api,
     descendants,
+    sum_request,
     takt,
     wait_for,
     write_job_shop,
@@ -40,6 +41,11 @@ def memory_mb(pid, field):
     except OSError:
         return 0
     return sum(int(line.split()[1]) / 1024 for line in lines if line.startswith(field))
+
+
+def cpu_seconds(pid):
+    ticks = Path(f"/proc/{pid}/stat").read_text().split()[13:15]
+    return sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
 
 
 def launch(folder):
@@ -77,9 +83,8 @@ def crowd(folder):
             histories = list(streams)
         seconds = time.monotonic() - started
         assert all(events[-1].status == Job.OPTIMAL for events in histories)
-        ticks = sum(map(int, Path(f"/proc/{pid}/stat").read_text().split()[13:15]))
         print(f"200 jobs proved and {sum(map(len, histories))} events delivered: {seconds:.1f} s")
-        print(f"daemon: peak {memory_mb(pid, 'VmHWM'):.0f} MB, {ticks / 100:.1f} s of CPU")
+        print(f"daemon: peak {memory_mb(pid, 'VmHWM'):.0f} MB, {cpu_seconds(pid):.1f} s of CPU")
     finally:
         processes.close()
 
@@ -104,8 +109,45 @@ def first_schedule(folder, side):
     print(f"{side * side} intervals: {seconds:.2f} s, {peak:.0f} MB at once ({each})")
 
 
+def swarm(folder):
+    for workers, threads in ((64, 8), (512, 1), (256, 8)):
+        (folder / str(workers)).mkdir()
+        processes = Processes(folder / str(workers))
+        try:
+            carry(Daemon(processes), workers, threads)
+        finally:
+            processes.close()
+
+
+def carry(daemon, workers, threads):
+    """Lanes that sleep through their steps, and say as much as real ones on a 30 x 20 job shop."""
+    for _ in range(workers):
+        daemon.add_worker(threads=threads)
+    wait_for(lambda: len(daemon.workers()) == workers)
+    lanes, pid = workers * threads, daemon.process.pid
+    request = sum_request("load 240 3200 350000 32", size=1500)
+    request.parameters.search.lanes = lanes
+    job = daemon.solver.Submit(request).id
+    wait_for(lambda: daemon.job(job).epochs >= 8)
+
+    def sample():
+        metrics = daemon.metrics()
+        traffic = (metrics[f"takt_bytes_{way}_workers_total"] for way in ("to", "from"))
+        return time.monotonic(), daemon.job(job).epochs, cpu_seconds(pid), *traffic
+
+    before = sample()
+    time.sleep(16)
+    seconds, epochs, cpu, down, up = (b - a for a, b in zip(before, sample(), strict=True))
+    print(
+        f"{workers} workers of {threads} threads: {epochs / seconds:.1f} epochs a second, "
+        f"{cpu / seconds:.2f} cores, peak {memory_mb(pid, 'VmHWM'):.0f} MB; for each lane and "
+        f"epoch {down / lanes / epochs / 1000:.1f} kB out, {up / lanes / epochs / 1000:.1f} kB in",
+        flush=True,
+    )
+
+
 if __name__ == "__main__":
-    for measure in (launch, limit, crowd, huge):
+    for measure in (launch, limit, crowd, huge, swarm):
         if measure.__name__ in (sys.argv[1:] or [measure.__name__]):
             with tempfile.TemporaryDirectory() as scratch:
                 measure(Path(scratch))

@@ -26,6 +26,12 @@ namespace {
 constexpr double kFirstPauseSeconds = 0.05;
 constexpr double kLongestPauseSeconds = 2;
 
+// The cache is charged to no job, so it takes only a part of what the default limit leaves free.
+size_t CacheSize(int64_t memory_limit) {
+  constexpr int64_t kLargest = int64_t{1} << 30;
+  return std::min(memory_limit > 0 ? memory_limit / 30 : kLargest, kLargest);
+}
+
 std::string DefaultName() {
   std::array<char, 256> host{};
   gethostname(host.data(), host.size() - 1);
@@ -38,7 +44,7 @@ class Worker {
       : endpoint_(std::move(endpoint)),
         hello_(std::move(hello)),
         pool_({std::move(engine), [this](const std::string& job) { return FetchModel(job); },
-               memory_limit},
+               memory_limit, std::make_shared<ModelCache>(CacheSize(memory_limit))},
               hello_.threads()) {}
 
   [[noreturn]] void Run(bool exit_if_refused) {

@@ -168,12 +168,17 @@ std::optional<Rejection> MergeProofs(const v1::Model& model, Reports reports,
 
 }  // namespace
 
-// Each epoch another lane has the first claim on the space.
+size_t MostExchangeBytes(size_t lanes) {
+  return std::clamp((size_t{16} << 20) / lanes, size_t{32} << 10, size_t{1} << 20);
+}
+
+// Each epoch another lane has the first claim on the space, far from the last if there are many.
 void ForwardExchanges(Reports reports, v1::SharedState& shared) {
   std::vector<bool> chosen(reports.size());
-  size_t space = kMaxExchangeBytes;
+  size_t space = MostExchangeBytes(reports.size());
+  constexpr size_t kPrimeStride = 1'000'003;
   for (size_t i = 0; i < reports.size(); ++i) {
-    const size_t lane = (static_cast<size_t>(shared.epoch()) + i) % reports.size();
+    const size_t lane = (static_cast<size_t>(shared.epoch()) * kPrimeStride + i) % reports.size();
     const size_t size = reports[lane]->report.exchange().size();
     if (size == 0 || size > space) continue;
     chosen[lane] = true;

@@ -20,8 +20,9 @@
 
 namespace takt {
 
-// The most exchange payload that one shared state carries.
-inline constexpr size_t kMaxExchangeBytes = size_t{1} << 20;
+// The most exchange payload that one shared state carries. Each lane may have a worker of its own
+// that must be sent the state, so many lanes get less.
+size_t MostExchangeBytes(size_t lanes);
 
 // The hash of reports, models and stored bytes: XXH3, 64 bits.
 uint64_t HashBytes(std::string_view bytes, uint64_t seed = 0);
