@@ -62,7 +62,10 @@ class Dispatcher {
       best = std::min(best, {start + 2 * mode.duration, index});
     }
     const Project::Mode& mode = project_.modes[plan_.modes[i] = best.second];
-    if (mode.machine == kNone) return Start(i, time);
+    if (mode.machine == kNone) {
+      Start(i, time);
+      return;
+    }
     Machine& machine = machines_[mode.machine];
     if (machine.waiting.empty())
       events_.emplace(std::max(time, machine.free_at), kFree, mode.machine);
@@ -81,21 +84,25 @@ class Dispatcher {
       time = std::max(time, machine.free_at + project_.Setup(index, from, to));
     }
     machine.last_type = mode.type;
-    machine.free_at = time + mode.duration;
+    machine.free_at = Start(i, time);
     machine.queued_work -= mode.duration;
     if (!machine.waiting.empty()) events_.emplace(machine.free_at, kFree, index);
-    Start(i, time);
   }
 
-  void Start(int i, int64_t time) {
-    plan_.starts[i] = time;
-    const int64_t end = time + project_.modes[plan_.modes[i]].duration;
+  // Returns the end. Backwards the dates are not known, so calendars are left out.
+  int64_t Start(int i, int64_t time) {
+    const int mode = plan_.modes[i];
+    const auto [start, end] = direction_ == kForward
+                                  ? project_.Place(kForward, mode, time)
+                                  : Placement{time, time + project_.modes[mode].duration};
+    plan_.starts[i] = start;
     plan_.makespan =
         std::max(plan_.makespan, end + project_.activities[i].margin[Opposite(direction_)]);
     for (const auto [next, lag] : project_.earlier[Opposite(direction_)][i]) {
       plan_.starts[next] = std::max(plan_.starts[next], end + lag);
       if (--missing_[next] == 0) events_.emplace(plan_.starts[next], kReady, next);
     }
+    return end;
   }
 
   const Project& project_;

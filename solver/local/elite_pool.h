@@ -14,6 +14,9 @@
 
 namespace takt {
 
+// Larger schedules are not worth sending; the best reaches the other lanes in any case.
+inline constexpr int kLargestSharedElite = 5000;
+
 class ElitePool {
  public:
   struct Member {

@@ -35,6 +35,7 @@ class ProjectFinder {
     }
     if (project_.size() < 2 || total_duration_ > kIntervalMax) return std::nullopt;
     project_.shop = true;
+    AddWorkingTimes();
     AddLinks();
     AddMachines();
     AddResources();
@@ -45,8 +46,8 @@ class ProjectFinder {
     for (auto* uses : {&project_.machines_of, &project_.demands_of, &project_.spending_of}) {
       uses->Build(modes);
     }
-    Require(problem_.integers.empty() && problem_.spans.empty() && problem_.calendars.empty() &&
-            problem_.stocks.empty() && problem_.states.empty() && problem_.same_orders.empty() &&
+    Require(problem_.integers.empty() && problem_.spans.empty() && problem_.stocks.empty() &&
+            problem_.states.empty() && problem_.same_orders.empty() &&
             std::ranges::all_of(problem_.nodes, &Node::total));
     for (const Implication& implication : problem_.implications) {
       Require(problem_.intervals[implication.consequence].presence == Presence::kPresent);
@@ -136,11 +137,13 @@ class ProjectFinder {
     const auto add_mode = [&](int option) {
       const Range length = interval(option).length.Intersection(interval(whole).length);
       if (interval(option).presence == Presence::kAbsent || length.empty()) return;
-      Require(interval(option).intensity == kNone && interval(whole).intensity == kNone);
+      // No intensity is above the full one, so no length is below a size.
+      const int64_t duration =
+          std::max({length.min, interval(option).size.min, interval(whole).size.min});
       const int mode = static_cast<int>(project_.modes.size());
       modes_of_[option] = {mode, mode + 1};
-      project_.modes.push_back({option, length.min});
-      total_duration_ += length.min;
+      project_.modes.push_back({option, duration});
+      total_duration_ += duration;
     };
     if (alternative_of_[whole] == kNone) {
       add_mode(whole);
@@ -165,6 +168,29 @@ class ProjectFinder {
     activity_of_[whole] = project_.size();
     project_.activities.push_back({whole, first, end, {release, kLongAgo}});
     return true;
+  }
+
+  void AddWorkingTimes() {
+    const auto is_stretched = [](const Interval& interval) { return interval.intensity != kNone; };
+    if (problem_.calendars.empty() && std::ranges::none_of(problem_.intervals, is_stretched))
+      return;
+    std::vector<WorkingTimes>& times = project_.working_times;
+    times.resize(project_.modes.size());
+    for (size_t mode = 0; mode < times.size(); ++mode)
+      times[mode].least_length = project_.modes[mode].duration;
+    for (const auto [kind, i, closed] : problem_.calendars) {
+      for (int mode = modes_of_[i].first; mode < modes_of_[i].second; ++mode)
+        times[mode].rules.push_back({kind, problem_.closed_times[closed]});
+    }
+    for (int i = 0; i < std::ssize(problem_.intervals); ++i) {
+      if (!is_stretched(interval(i))) continue;
+      const Intensity* intensity = &problem_.intensities[interval(i).intensity];
+      for (int mode = modes_of_[i].first; mode < modes_of_[i].second; ++mode) {
+        Require(times[mode].intensity == nullptr || times[mode].intensity == intensity);
+        times[mode].intensity = intensity;
+        times[mode].size = std::max(times[mode].size, interval(i).size.min);
+      }
+    }
   }
 
   void AddLinks() {

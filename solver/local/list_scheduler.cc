@@ -66,10 +66,12 @@ void ListScheduler::LayOut() {
 
 // With kWords 0, the number of words is words_.
 template <int kWords>
-ListScheduler::Slot ListScheduler::Find(int step, int64_t start, int mode) {
+ListScheduler::Slot ListScheduler::Find(Slot slot, int mode) {
   const size_t words = kWords > 0 ? kWords : words_;
   const uint64_t* const demand = &demands_[mode * words];
-  const int64_t duration = project_.modes[mode].duration;
+  const int64_t duration = slot.end - slot.start;
+  int step = slot.step;
+  int64_t start = slot.start;
   int visits = 0;
   for (; steps_[steps_[step].next].time <= start; ++visits) step = steps_[step].next;
   for (int at = step; steps_[at].time < start + duration; at = steps_[at].next, ++visits) {
@@ -85,7 +87,20 @@ ListScheduler::Slot ListScheduler::Find(int step, int64_t start, int mode) {
     for (int i = 0; i < visits / 2 && steps_[floor_].time < steps_[step].time; ++i)
       floor_ = steps_[floor_].next;
   }
-  return {step, start};
+  return {step, start, start + duration};
+}
+
+template <int kWords>
+ListScheduler::Slot ListScheduler::FindInCalendar(Direction direction, int step, int64_t ready,
+                                                  int mode) {
+  while (true) {
+    const Placement open = project_.Place(direction, mode, ready, finish_);
+    const Slot slot = Find<kWords>({step, open.start, open.end}, mode);
+    visits_ += 8;
+    if (slot.start == open.start) return slot;
+    step = slot.step;
+    ready = slot.start;
+  }
 }
 
 // Returns the step that begins at `time`, which lies in `step` or just after it.
@@ -103,9 +118,10 @@ int ListScheduler::Split(int step, int64_t time) {
   return added;
 }
 
-// Returns the step that begins at `end`.
+// Returns the step that begins at the slot's end.
 template <int kWords>
-int ListScheduler::Book(Slot slot, int64_t end, const uint64_t* demand) {
+int ListScheduler::Book(Slot slot, const uint64_t* demand) {
+  const int64_t end = slot.end;
   const size_t words = kWords > 0 ? kWords : words_;
   int step = Split<kWords>(slot.step, slot.start);
   while (steps_[step].time < end) {
@@ -140,7 +156,7 @@ void ListScheduler::ScheduleWith(Direction direction, const std::vector<int32_t>
     std::ranges::fill(booked, 0);
     booked[resource_fields_[resource].word] = static_cast<uint64_t>(amount)
                                               << resource_fields_[resource].shift;
-    step = Book<kWords>({step, start}, end, booked.data());
+    step = Book<kWords>({step, start, end}, booked.data());
   }
   for (const int i : order) {
     const Project::Activity& activity = project_.activities[i];
@@ -156,22 +172,23 @@ void ListScheduler::ScheduleWith(Direction direction, const std::vector<int32_t>
     if (steps_[step].time < steps_[floor_].time) step = floor_;
     ready = std::max(ready, steps_[floor_].time);
     const auto find = [&](int mode) {
-      return Find<kWords>(step, has_queues_ ? AfterMachines(direction, mode, ready) : ready, mode);
+      const int64_t start = has_queues_ ? AfterMachines(direction, mode, ready) : ready;
+      if (project_.has_calendars()) return FindInCalendar<kWords>(direction, step, start, mode);
+      return Find<kWords>({step, start, start + project_.modes[mode].duration}, mode);
     };
     int& mode = plan.modes[i];
     Slot slot = find(mode);
-    int64_t end = slot.start + project_.modes[mode].duration;
     for (int other = activity.first_mode; change_modes && other < activity.end_mode; ++other) {
       const int64_t duration = project_.modes[other].duration;
-      if (other == mode || ready + duration >= end || purse_.ExcessAfter(mode, other) > 0) continue;
-      if (const Slot sooner = find(other); sooner.start + duration < end) {
+      if (other == mode || ready + duration >= slot.end || purse_.ExcessAfter(mode, other) > 0)
+        continue;
+      if (const Slot sooner = find(other); sooner.end < slot.end) {
         purse_.Swap(std::exchange(mode, other), other);
         slot = sooner;
-        end = sooner.start + duration;
       }
     }
-    end_steps_[i] = Book<kWords>(slot, end, &demands_[static_cast<size_t>(mode) * words_]);
-    ends_[i] = end;
+    end_steps_[i] = Book<kWords>(slot, &demands_[static_cast<size_t>(mode) * words_]);
+    const int64_t end = ends_[i] = slot.end;
     plan.starts[i] = slot.start;
     plan.makespan = std::max(plan.makespan, end + activity.margin[Opposite(direction)]);
     if (!has_queues_) continue;
@@ -191,7 +208,7 @@ void ListScheduler::Schedule(Direction direction, const std::vector<int32_t>& or
   std::ranges::fill(machines_, Machine{0, kNone});
   if (change_modes) purse_.Fill(plan.modes);
   plan.starts.resize(project_.size());
-  plan.makespan = kLongAgo;
+  finish_ = std::exchange(plan.makespan, kLongAgo);
   if (words_ == 1) {
     ScheduleWith<1>(direction, order, change_modes, plan);
   } else {

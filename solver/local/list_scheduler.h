@@ -21,8 +21,9 @@ class ListScheduler {
  public:
   ListScheduler(const Project& project, Work& work);
 
-  // `order` has predecessors first, as `direction` sees them; backwards, the starts are in reversed
-  // time. With `change_modes`, an activity takes a mode that ends sooner if the budgets allow.
+  // `order` has predecessors first, as `direction` sees them; backwards, the starts count down
+  // from the makespan that `plan` had. With `change_modes`, an activity takes a mode that ends
+  // sooner if the budgets allow.
   void Schedule(Direction direction, const std::vector<int32_t>& order, bool change_modes,
                 Plan& plan);
 
@@ -37,6 +38,7 @@ class ListScheduler {
   struct Slot {
     int step;  // That holds `start`.
     int64_t start;
+    int64_t end;
   };
   struct Field {
     int word = kNone;
@@ -52,9 +54,11 @@ class ListScheduler {
   void ScheduleWith(Direction direction, const std::vector<int32_t>& order, bool change_modes,
                     Plan& plan);
   template <int kWords>
-  Slot Find(int step, int64_t start, int mode);
+  Slot Find(Slot slot, int mode);
   template <int kWords>
-  int Book(Slot slot, int64_t end, const uint64_t* demand);
+  Slot FindInCalendar(Direction direction, int step, int64_t ready, int mode);
+  template <int kWords>
+  int Book(Slot slot, const uint64_t* demand);
   template <int kWords>
   int Split(int step, int64_t time);
   int64_t AfterMachines(Direction direction, int mode, int64_t start) const;
@@ -73,6 +77,7 @@ class ListScheduler {
   std::vector<uint64_t> free_;  // By step and word, with the guards.
   int used_steps_ = 0;
   int floor_ = 0;  // No search begins before this step.
+  int64_t finish_ = 0;
   std::vector<int64_t> ends_;
   std::vector<int32_t> end_steps_;
   std::vector<Machine> machines_;

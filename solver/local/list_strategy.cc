@@ -14,6 +14,10 @@ constexpr int64_t kMostActivitiesInPool = 200000;
 constexpr double kChildrenStep = 200000;
 constexpr double kLastProgress = 1.2;
 
+// More than two lanes trade members of their pools, and so get through a generation up to this
+// many times sooner.
+constexpr int kMostHaste = 8;
+
 // The least distance within the pool, as a share of the square of the size.
 constexpr double kFirstRadius = 0.05;
 constexpr double kLastRadius = 0.002;
@@ -57,8 +61,13 @@ size_t ListStrategy::Capacity() const {
   return std::clamp<int64_t>(kMostActivitiesInPool / project_.size(), 2, wanted);
 }
 
+int ListStrategy::Haste() const {
+  if (project_.size() > kLargestSharedElite) return 1;
+  return std::clamp((board_.settings.lanes + 1) / 2, 1, kMostHaste);
+}
+
 double ListStrategy::Progress() const {
-  return static_cast<double>(state_.children) /
+  return static_cast<double>(state_.children * Haste()) /
          (kChildrenStep * static_cast<double>(1 + state_.generation));
 }
 
@@ -210,6 +219,9 @@ void ListStrategy::Admit(Elite child) {
 void ListStrategy::Run(Goal /*goal*/) {
   if (const std::optional<Plan> plan = submitter_.TakeNews())
     Develop({0, OrderBy(plan->starts), plan->modes});
+  for (Elite& elite : std::exchange(board_.received.elites, {})) {
+    if (!board_.work.Stopped() && board_.random.Chance(0.5)) Develop(std::move(elite));
+  }
   while (!board_.work.Spent() && !board_.exhausted) {
     const bool had_solution = board_.best.has_value();
     const bool fresh =
@@ -225,6 +237,9 @@ void ListStrategy::Run(Goal /*goal*/) {
     }
     if (!had_solution && board_.best) return;
   }
+  const auto& members = state_.pool.members();
+  if (Haste() > 1 && !members.empty())
+    board_.to_send.elites.push_back(members[board_.random.Below(members.size() / 4 + 1)].elite);
 }
 
 }  // namespace takt

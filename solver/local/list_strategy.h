@@ -41,6 +41,7 @@ class ListStrategy : public Strategy {
   void Develop(Elite child);
   void Admit(Elite child);
   size_t Capacity() const;
+  int Haste() const;
   // How far this generation has come. From 1 on, the pool is no longer kept apart.
   double Progress() const;
 

@@ -39,10 +39,11 @@ Assignment ToAssignment(const Problem& problem, const Project& project, const Pl
   assignment.ends.assign(problem.intervals.size(), 0);
   for (int i = 0; i < project.size(); ++i) {
     const Project::Mode& mode = project.modes[plan.modes[i]];
+    const int64_t end = project.Place(kForward, plan.modes[i], plan.starts[i]).end;
     for (const int interval : {project.activities[i].interval, mode.interval}) {
       assignment.present[interval] = 1;
       assignment.starts[interval] = plan.starts[i];
-      assignment.ends[interval] = plan.starts[i] + mode.duration;
+      assignment.ends[interval] = end;
     }
   }
   for (int index = 0; index < problem.model_sequences; ++index) {

@@ -1,5 +1,5 @@
-// The structure that local search works on, as found in a problem: activities with modes of fixed
-// duration, precedences without a cycle, machines, cumulative resources and budgets.
+// The structure that local search works on, as found in a problem: activities with modes and their
+// working times, precedences without a cycle, machines, cumulative resources and budgets.
 //
 // It may leave constraints of the problem out. Its schedules are then only candidates, which the
 // engine completes or rejects.
@@ -14,6 +14,7 @@
 #include <vector>
 
 #include "solver/base/flat_lists.h"
+#include "solver/local/working_times.h"
 #include "solver/problem/assignment.h"
 
 namespace takt {
@@ -37,7 +38,7 @@ struct Project {
   };
   struct Mode {
     int interval;
-    int64_t duration;
+    int64_t duration;     // The least, if an intensity stretches it.
     int machine = kNone;  // The first of its machines.
     int type = 0;         // On that machine.
   };
@@ -63,9 +64,19 @@ struct Project {
     return matrix.size == 0 ? 0 : matrix.At(from_type, to_type);
   }
 
+  bool has_calendars() const { return !working_times.empty(); }
+  // The first place of a mode from `ready` on. Backwards, times count down from `finish`.
+  Placement Place(Direction direction, int mode, int64_t ready, int64_t finish = 0) const {
+    if (!has_calendars()) return {ready, ready + modes[mode].duration};
+    if (direction == kForward) return working_times[mode].Earliest(ready);
+    const Placement latest = working_times[mode].Latest(finish - ready);
+    return {finish - latest.end, finish - latest.start};
+  }
+
   std::vector<Activity> activities;  // Predecessors first.
   std::vector<Mode> modes;
-  std::array<FlatLists<Link>, 2> earlier;  // Predecessors, and successors.
+  std::vector<WorkingTimes> working_times;  // By mode, or empty.
+  std::array<FlatLists<Link>, 2> earlier;   // Predecessors, and successors.
 
   std::vector<int> setup_of;  // By machine. Matrix 0 is empty.
   std::vector<Matrix> setups;
@@ -81,7 +92,7 @@ struct Project {
   // Its schedules cannot be rated, or rate badly. It serves for a first solution alone.
   bool first_only = false;
   bool shop = false;  // No mode has two machines, a demand or a budget.
-  bool exact = true;  // A schedule within the ranges of the intervals is a solution.
+  bool exact = true;  // A schedule within all ranges of the intervals is a solution.
 };
 
 // Nothing if the problem has too little of this structure.

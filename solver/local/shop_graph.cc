@@ -3,9 +3,16 @@
 #include <algorithm>
 
 namespace takt {
+namespace {
 
-ShopGraph::ShopGraph(const Project& project)
+// What a look into a calendar costs, against one visit.
+constexpr int kVisitsPerPlacement = 6;
+
+}  // namespace
+
+ShopGraph::ShopGraph(const Project& project, Paths paths)
     : project_(project),
+      paths_(paths),
       lines_(project.setup_of.size()),
       positions_(size(), 0),
       ranks_(size(), 0),
@@ -63,6 +70,7 @@ void ShopGraph::Insert(int op, int mode, int position) {
 void ShopGraph::Load(const std::vector<int32_t>& order, const std::vector<int32_t>& modes) {
   order_ = order;
   modes_ = modes;
+  finish_ = INT64_MAX;
   for (std::vector<int>& line : lines_) line.clear();
   for (int rank = 0; rank < size(); ++rank) {
     const int op = order_[rank];
@@ -135,27 +143,49 @@ bool ShopGraph::Move(int op, int mode, int position) {
   return true;
 }
 
+template <bool kCalendars>
 void ShopGraph::Sweep(Direction direction, int from) {
   const int step = direction == kForward ? 1 : -1;
   const int end = direction == kForward ? size() : -1;
-  const Side* const sides = sides_[direction].data();
   int64_t* const reach = reach_[direction].data();
   for (int rank = from; rank != end; rank += step) {
     const int op = order_[rank];
-    const Side& side = sides[op];
-    reach[op] = std::max(JobReach(direction, op), reach[side.machine] + side.setup) + side.duration;
+    reach[op] = Pass<kCalendars>(direction, op, Ready(direction, op));
   }
-  visits_ += std::abs(end - from);
+  visits_ += int64_t{kCalendars ? kVisitsPerPlacement : 1} * std::abs(end - from);
 }
 
 void ShopGraph::Evaluate(int first, int last) {
-  Sweep(kForward, first);
-  Sweep(kBackward, last);
+  const bool calendars = project_.has_calendars();
+  calendars ? Sweep<true>(kForward, first) : Sweep<false>(kForward, first);
+  if (paths_ == Paths::kHeadsOnly) return;
   makespan_ = kLongAgo;
   for (const int op : finals_) {
     makespan_ = std::max(makespan_, reach_[kForward][op] + sides_[kBackward][op].margin);
   }
   visits_ += std::ssize(finals_) / 2;
+  if (!calendars) return Sweep<false>(kBackward, last);
+  const bool sooner = makespan_ <= finish_;
+  if (sooner) finish_ = makespan_ - 1;
+  Sweep<true>(kBackward, sooner ? size() - 1 : last);
+}
+
+int ShopGraph::CauseOf(int op, Random& random) const {
+  const int64_t ready = Ready(kForward, op);
+  const int neighbour = Neighbour(kForward, op);
+  int cause = Reach(kForward, neighbour) + SetupTo(kForward, op) == ready ? neighbour : kNone;
+  for (int ties = cause == kNone ? 0 : 1;
+       const auto [other, lag] : project_.earlier[kForward][op]) {
+    if (Reach(kForward, other) + lag == ready && (++ties == 1 || random.Below(ties) == 0))
+      cause = other;
+  }
+  return cause;
+}
+
+Plan ShopGraph::ToPlan() const {
+  Plan plan = {modes_, {}, makespan_};
+  for (int op = 0; op < size(); ++op) plan.starts.push_back(Start(op));
+  return plan;
 }
 
 }  // namespace takt

@@ -2,7 +2,8 @@
 // every operation.
 //
 // It keeps a topological order, so a move updates heads only after its place and tails only
-// before it. The operation numbered size() stands for "none", and lies on no path.
+// before it. The operation numbered size() stands for "none", and lies on no path. Under
+// calendars a tail counts back from a finish that beats every makespan since Load by one.
 
 #ifndef TAKT_SOLVER_LOCAL_SHOP_GRAPH_H_
 #define TAKT_SOLVER_LOCAL_SHOP_GRAPH_H_
@@ -13,13 +14,17 @@
 #include <utility>
 #include <vector>
 
+#include "solver/base/random.h"
 #include "solver/local/project.h"
 
 namespace takt {
 
 class ShopGraph {
  public:
-  explicit ShopGraph(const Project& project);
+  // With heads only, there are no tails and no makespan.
+  enum class Paths : uint8_t { kBoth, kHeadsOnly };
+
+  explicit ShopGraph(const Project& project, Paths paths = Paths::kBoth);
 
   // `order` has predecessors first.
   void Load(const std::vector<int32_t>& order, const std::vector<int32_t>& modes);
@@ -52,10 +57,28 @@ class ShopGraph {
     }
     return reach;
   }
-  int64_t Start(int op) const { return Reach(kForward, op) - duration(op); }
+  // The reach of `op` if it is ready at `ready`. kCalendars is that of the project.
+  template <bool kCalendars>
+  int64_t Pass(Direction direction, int op, int64_t ready) const {
+    if constexpr (kCalendars) return project_.Place(direction, modes_[op], ready, finish_).end;
+    return ready + sides_[direction][op].duration;
+  }
+  // The same as Reach without `op` itself.
+  int64_t Ready(Direction direction, int op) const {
+    const Side& side = sides_[direction][op];
+    return std::max(JobReach(direction, op), reach_[direction][side.machine] + side.setup);
+  }
+  int64_t Start(int op) const {
+    if (!project_.has_calendars()) return Reach(kForward, op) - duration(op);
+    return project_.Place(kForward, modes_[op], Ready(kForward, op)).start;
+  }
+  // A random one of the operations that `op` waits for, or kNone.
+  int CauseOf(int op, Random& random) const;
   // The operation before `op` on its machine, as `direction` sees it, and the set-up between them.
   int Neighbour(Direction direction, int op) const { return sides_[direction][op].machine; }
   int64_t SetupTo(Direction direction, int op) const { return sides_[direction][op].setup; }
+
+  Plan ToPlan() const;
 
   // The operations visited since this was last asked.
   int64_t TakeVisits() { return std::exchange(visits_, 0); }
@@ -76,10 +99,12 @@ class ShopGraph {
   void Remove(int op);
   void Insert(int op, int mode, int position);
   bool Reorder(Direction direction, int op, int beyond);
+  template <bool kCalendars>
   void Sweep(Direction direction, int from);
   void Evaluate(int first, int last);
 
   const Project& project_;
+  const Paths paths_;
   std::array<std::vector<Side>, 2> sides_;
   std::array<std::vector<int64_t>, 2> reach_;
   std::vector<int32_t> modes_;
@@ -91,6 +116,7 @@ class ShopGraph {
   std::vector<uint8_t> marked_;
   std::vector<int> carried_;
   int64_t makespan_ = 0;
+  int64_t finish_ = 0;
   int64_t visits_ = 0;
 };
 

@@ -8,9 +8,6 @@
 namespace takt {
 namespace {
 
-// Larger schedules are not worth sending; the best reaches the other lanes in any case.
-constexpr int kLargestSharedElite = 5000;
-
 // Each generation has a larger pool, more children and longer searches than the one before.
 constexpr int64_t kFirstCapacity = 10;
 constexpr int64_t kCapacityStep = 4;
@@ -131,10 +128,8 @@ void ShopStrategy::Publish(const Elite& elite) {
   published_ = elite.cost;
   if (!scratch_) scratch_.emplace(project_);
   scratch_->Load(elite.order, elite.modes);
-  Plan plan = {elite.modes, {}, elite.cost};
-  for (int op = 0; op < project_.size(); ++op) plan.starts.push_back(scratch_->Start(op));
   board_.work.Add(30 * int64_t{project_.size()});
-  submitter_.Submit(plan, "tabu search");
+  submitter_.Submit(scratch_->ToPlan(), "tabu search");
 }
 
 void ShopStrategy::TakeNews() {

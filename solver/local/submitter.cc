@@ -10,6 +10,21 @@ constexpr int64_t kTicksPerVariable = 20000;
 // Placing more intervals one by one can take quadratic time.
 constexpr size_t kManyIntervals = 1000;
 
+// An intensity may have stretched an interval too far.
+bool KeepsLengths(const Problem& problem, const Assignment& assignment) {
+  for (size_t i = 0; i < assignment.present.size(); ++i) {
+    if (assignment.present[i] == 0) continue;
+    const Interval& interval = problem.intervals[i];
+    const int64_t start = assignment.starts[i];
+    const int64_t end = assignment.ends[i];
+    const int64_t size = interval.intensity == kNone
+                             ? end - start
+                             : problem.intensities[interval.intensity].Size(start, end);
+    if (!interval.length.Contains(end - start) || !interval.size.Contains(size)) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 bool Submitter::IsPromising(int64_t cost) const {
@@ -22,7 +37,8 @@ void Submitter::Submit(const Plan& plan, std::string_view strategy) {
   if (board_.work.Stopped()) return;
   Assignment assignment = ToAssignment(board_.problem, project_, plan);
   board_.work.Add(25 * std::ssize(assignment.present));
-  if (project_.exact && IsWithinRanges(board_.problem, assignment)) {
+  if (project_.exact && IsWithinRanges(board_.problem, assignment) &&
+      KeepsLengths(board_.problem, assignment)) {
     assignment.cost = CostOf(board_.problem, assignment);
     if (board_.Offer(assignment, strategy)) known_ = assignment.cost;
   } else {

@@ -20,7 +20,6 @@ TabuSearch::TabuSearch(const Project& project, Random& random, Work& work)
       random_(random),
       work_(work),
       graph_(project),
-
       has_setups_(project.setups.size() > 1),
       forbidden_(size_t{1} << kTableBits, 0),
       mode_forbidden_(project.modes.size(), 0),
@@ -44,26 +43,13 @@ int64_t& TabuSearch::ForbiddenUntil(int first, int second) {
 
 void TabuSearch::FindCriticalPath() {
   int op = kNone;
-  int ties = 0;
-  const auto candidate = [&](int other) {
-    if (++ties == 1 || random_.Below(ties) == 0) op = other;
-  };
-  for (const int last : graph_.finals()) {
+  for (int ties = 0; const int last : graph_.finals()) {
     const int64_t margin = project_.activities[last].margin[kBackward];
-    if (graph_.Reach(kForward, last) + margin == graph_.makespan()) candidate(last);
+    if (graph_.Reach(kForward, last) + margin == graph_.makespan() &&
+        (++ties == 1 || random_.Below(ties) == 0))
+      op = last;
   }
-  path_.clear();
-  while (ties > 0) {
-    const int later = path_.emplace_back(op);
-    const int64_t start = graph_.Start(later);
-    ties = 0;
-    const int neighbour = graph_.Neighbour(kForward, later);
-    if (graph_.Reach(kForward, neighbour) + graph_.SetupTo(kForward, later) == start)
-      candidate(neighbour);
-    for (const auto [other, lag] : project_.earlier[kForward][later]) {
-      if (graph_.Reach(kForward, other) + lag == start) candidate(other);
-    }
-  }
+  for (path_.clear(); op != kNone; op = graph_.CauseOf(op, random_)) path_.push_back(op);
   ratings_ += std::ssize(path_);
 }
 
@@ -80,7 +66,7 @@ void TabuSearch::Consider(Move move, int64_t estimate, bool tabu) {
 }
 
 // Rates taking the operation at `from` past those up to `to`. "Before" is as kDirection sees it.
-template <Direction kDirection>
+template <Direction kDirection, bool kCalendars>
 void TabuSearch::RateShift(int machine, int from, int to) {
   constexpr Direction kBack = Opposite(kDirection);
   constexpr int kStep = kDirection == kForward ? 1 : -1;
@@ -111,7 +97,7 @@ void TabuSearch::RateShift(int machine, int from, int to) {
   for (int i = 0; i <= count; ++i) {
     const int other = moved(i);
     reaches_[i] = std::max(graph_.JobReach(kDirection, other), reach + setup(previous, other));
-    reach = reaches_[i] + graph_.duration(other);
+    reach = graph_.Pass<kCalendars>(kDirection, other, reaches_[i]);
     previous = other;
     if (i < count) {
       tabu |= (kDirection == kForward ? ForbiddenUntil(other, op) : ForbiddenUntil(op, other)) >
@@ -123,15 +109,16 @@ void TabuSearch::RateShift(int machine, int from, int to) {
   reach = graph_.Reach(kBack, next);
   for (int i = count; i >= 0; --i) {
     const int other = moved(i);
-    reach = std::max(graph_.JobReach(kBack, other), reach + setup(other, next)) +
-            graph_.duration(other);
+    reach = graph_.Pass<kCalendars>(
+        kBack, other, std::max(graph_.JobReach(kBack, other), reach + setup(other, next)));
     estimate = std::max(estimate, reaches_[i] + reach);
     next = other;
   }
-  ratings_ += count + 3;
+  ratings_ += (kCalendars ? 4 : 1) * (count + 3);
   Consider({op, graph_.modes()[op], to}, estimate, tabu);
 }
 
+template <bool kCalendars>
 void TabuSearch::RateBlock(int machine, int first, int last) {
   // Reordering the start of the path's first block gains nothing, unless releases differ.
   const std::vector<int>& line = graph_.line(machine);
@@ -139,17 +126,17 @@ void TabuSearch::RateBlock(int machine, int first, int last) {
   const bool closes = !has_setups_ && line[last] == path_.front() &&
                       graph_.Reach(kForward, line[last]) == graph_.makespan();
   for (int at = first; at < last && !closes; ++at) {
-    RateShift<kForward>(machine, at, last);
-    if (at + 1 < last && at > first) RateShift<kBackward>(machine, last, at);
+    RateShift<kForward, kCalendars>(machine, at, last);
+    if (at + 1 < last && at > first) RateShift<kBackward, kCalendars>(machine, last, at);
   }
   for (int at = first + 1; at <= last && !opens; ++at) {
-    if (last - first > 1 || closes) RateShift<kBackward>(machine, at, first);
-    if (at > first + 1 && at < last) RateShift<kForward>(machine, first, at);
+    if (last - first > 1 || closes) RateShift<kBackward, kCalendars>(machine, at, first);
+    if (at > first + 1 && at < last) RateShift<kForward, kCalendars>(machine, first, at);
   }
   for (int at = first + 1; has_setups_ && at + 1 < last; ++at) {
     for (int other = at + 1; other < last && other <= at + 4; ++other) {
-      RateShift<kForward>(machine, at, other);
-      if (other > at + 1) RateShift<kBackward>(machine, other, at);
+      RateShift<kForward, kCalendars>(machine, at, other);
+      if (other > at + 1) RateShift<kBackward, kCalendars>(machine, other, at);
     }
   }
 }
@@ -166,7 +153,7 @@ void TabuSearch::RateModes(int op) {
       continue;
     if (chosen_.op != kNone && head + duration + tail > chosen_estimate_) continue;
     if (machine == kNone) {
-      Consider({op, index, 0}, head + duration + tail, tabu);
+      Consider({op, index, 0}, project_.Place(kForward, index, head).end + tail, tabu);
       continue;
     }
     // Those that end by the head may precede `op`, and those within the tail may follow it.
@@ -192,7 +179,7 @@ void TabuSearch::RateModes(int op) {
             has_setups_ ? project_.Setup(machine, type, graph_.mode(after).type) : 0;
         rest = std::max(rest, graph_.Reach(kBackward, after) + setup);
       }
-      Consider({op, index, at}, start + duration + rest, tabu);
+      Consider({op, index, at}, project_.Place(kForward, index, start).end + rest, tabu);
     }
   }
 }
@@ -228,8 +215,11 @@ bool TabuSearch::Run(int64_t patience) {
         ++end;
       }
       if (end - begin < 2) continue;
-      RateBlock(graph_.mode(path_[begin]).machine, graph_.position(path_[end - 1]),
-                graph_.position(path_[begin]));
+      const int machine = graph_.mode(path_[begin]).machine;
+      const int first = graph_.position(path_[end - 1]);
+      const int last = graph_.position(path_[begin]);
+      project_.has_calendars() ? RateBlock<true>(machine, first, last)
+                               : RateBlock<false>(machine, first, last);
     }
     for (const int op : path_) RateModes(op);
     const Move move = chosen_.op != kNone ? chosen_ : fallback_;

@@ -39,8 +39,9 @@ class TabuSearch {
   };
 
   void FindCriticalPath();
+  template <bool kCalendars>
   void RateBlock(int machine, int first, int last);
-  template <Direction kDirection>
+  template <Direction kDirection, bool kCalendars>
   void RateShift(int machine, int from, int to);
   void RateModes(int op);
   void Consider(Move move, int64_t estimate, bool tabu);

@@ -14,7 +14,7 @@ namespace takt {
 namespace {
 
 // Raise it when the layout of a checkpoint or the numbering of the engine's variables changes.
-constexpr uint64_t kEngineVersion = 3;
+constexpr uint64_t kEngineVersion = 4;
 
 constexpr int64_t kFirstBudget = 2'000'000;
 
@@ -23,8 +23,11 @@ constexpr int64_t kEpochsPerDoubling = 4;
 constexpr int64_t kBudgetPerInterval = 1500;
 constexpr int64_t kSlicesPerEpoch = 4;
 
+// So many lanes write their checkpoints in one epoch. All of a large job would swamp its commit.
+constexpr int64_t kLanesPerWave = 16;
+
 constexpr int64_t kMostReceivedClauses = 5000;
-constexpr int64_t kMostReceivedElites = 32;
+constexpr size_t kMostReceivedElites = 32;
 
 int64_t Budget(int64_t epoch, const PreparedModel& model) {
   const int64_t doublings = std::min<int64_t>((epoch - 1) / kEpochsPerDoubling, 10);
@@ -62,8 +65,9 @@ class Lane::State {
   // until there is a solution, each waits twice as long as the one before.
   bool IsCheckpointDue() const {
     const int64_t period = model_->pace.epochs_per_checkpoint;
-    return epoch_ % period == 0 &&
-           (board_.best || std::has_single_bit(static_cast<uint64_t>(epoch_ / period)));
+    const int64_t count = epoch_ - board_.lane / kLanesPerWave % period;
+    return count > 0 && count % period == 0 &&
+           (board_.best || std::has_single_bit(static_cast<uint64_t>(count / period)));
   }
   const std::shared_ptr<const PreparedModel>& model() const { return model_; }
   int index() const { return board_.lane; }
@@ -133,6 +137,7 @@ class Lane::State {
     }
     told_bound_ = std::max(told_bound_, bound);
     if (!bound.empty()) board_.RaiseBound(bound);
+    std::vector<Elite>& elites = board_.received.elites;
     for (const v1::SharedState::Exchange& sent : shared.exchanges()) {
       if (sent.lane() == board_.lane) continue;
       Exchange exchange;
@@ -141,7 +146,11 @@ class Lane::State {
       if (!reader.ok()) continue;
       board_.forgotten_clauses +=
           Append(board_.received.clauses, std::move(exchange.clauses), kMostReceivedClauses);
-      Append(board_.received.elites, std::move(exchange.elites), kMostReceivedElites);
+      std::ranges::move(exchange.elites, std::back_inserter(elites));
+    }
+    if (elites.size() > kMostReceivedElites) {
+      std::ranges::stable_sort(elites, {}, &Elite::cost);
+      elites.resize(kMostReceivedElites);
     }
   }
 

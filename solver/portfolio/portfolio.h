@@ -29,6 +29,7 @@ class Portfolio {
  private:
   enum Kind : uint8_t {
     kLocal,
+    kAnnealing,
     kLns,
     kRoutes,
     kInsertion,
@@ -42,6 +43,7 @@ class Portfolio {
   // A strategy with a goal.
   enum Task : uint8_t {
     kLocalSearch,
+    kAnnealingMoves,
     kLnsMoves,
     kRouteSearch,
     kInsertionMoves,
@@ -72,6 +74,8 @@ class Portfolio {
   // Of the work on proof.
   double CoreShare() const;
   double Gap() const;
+  // As `--strategies` knows it.
+  static v1::SearchParameters::Strategy NameOf(Kind kind);
   bool Allows(Kind kind) const;
 
   const PreparedModel& model_;

@@ -57,7 +57,7 @@ PreparedModel::PreparedModel(const v1::Model& model, const v1::SearchParameters&
     : parameters(given),
       pace(chosen),
       settings{IsExtended(given.no_overlap_inference()), IsExtended(given.cumul_inference()),
-               !given.no_temporal_relaxation()},
+               !given.no_temporal_relaxation(), given.lanes()},
       telling(TellingOf(model, given)),
       problem(Presolve(model, !given.no_presolve(), telling.intervals)),
       scale(model, problem),

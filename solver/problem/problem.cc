@@ -25,6 +25,23 @@ int64_t Intensity::Size(int64_t start, int64_t end) const {
   return end <= start ? 0 : static_cast<int64_t>((WorkBy(end) - WorkBy(start)) / granularity_);
 }
 
+int64_t Intensity::EndFrom(int64_t start, int64_t size) const {
+  if (size == 0) return start;
+  const __int128_t goal = WorkBy(start) + __int128_t{size} * granularity_;
+  const auto step = std::ranges::lower_bound(work_, goal) - work_.begin() - 1;
+  if (rates_[step] == 0) return kBeyondTime;
+  const __int128_t end = times_[step] + (goal - work_[step] + rates_[step] - 1) / rates_[step];
+  return static_cast<int64_t>(std::min<__int128_t>(end, kBeyondTime));
+}
+
+int64_t Intensity::StartBefore(int64_t end, int64_t size) const {
+  if (size == 0) return end;
+  const __int128_t goal = WorkBy(end) - __int128_t{size} * granularity_;
+  if (goal < 0) return -kBeyondTime;
+  const auto step = std::ranges::upper_bound(work_, goal) - work_.begin() - 1;
+  return times_[step] + static_cast<int64_t>((goal - work_[step]) / rates_[step]);
+}
+
 int64_t Intensity::LengthAtLast(int64_t size) const {
   if (rates_.back() == 0) return 0;
   const __int128_t length = (__int128_t{size} * granularity_ + rates_.back() - 1) / rates_.back();

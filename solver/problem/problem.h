@@ -96,6 +96,9 @@ class Intensity {
 
   // The size of [start, end); 0 if end < start.
   int64_t Size(int64_t start, int64_t end) const;
+  // The first end, and the last start, that give `size` or more; ±kBeyondTime if none does.
+  int64_t EndFrom(int64_t start, int64_t size) const;
+  int64_t StartBefore(int64_t end, int64_t size) const;
   int64_t last_change() const { return times_.back(); }
   // A length that gives `size` or more after the last change, if any does.
   int64_t LengthAtLast(int64_t size) const;

@@ -23,6 +23,7 @@ struct SearchSettings {
   std::optional<bool> extended_no_overlap;
   std::optional<bool> extended_cumul;
   bool temporal_relaxation = true;
+  int lanes = 1;
 };
 
 // A good schedule of local search, for the pools of other lanes.

@@ -71,13 +71,35 @@ INSTANTIATE_TEST_SUITE_P(
                    [] { return RandomShop(1, {.jobs = 8, .machines = 6, .calendar = true}); },
                    {Kind::LOCAL_SEARCH},
                    "tabu"},
+        ReplayCase{"AnnealingWithChoicesAndACalendar",
+                   [] {
+                     return RandomShop(1,
+                                       {.choices = 2, .calendar = true, .cost = Cost::kTardiness});
+                   },
+                   {Kind::LOCAL_SEARCH},
+                   "annealing"},
         ReplayCase{
             "ListsWithModes", [] { return RandomProject(1, 40, 3); }, {Kind::LOCAL_SEARCH}, "list"},
-        ReplayCase{"ListsForTardiness",
-                   [] { return RandomShop(1, {.setups = true, .cost = Cost::kTardiness}); },
-                   {Kind::LOCAL_SEARCH},
-                   "list"}),
+        ReplayCase{
+            "ListsForTardiness",
+            [] {
+              return RandomShop(
+                  1, {.setups = true, .calendar = true, .cost = Cost::kTardiness, .operators = 7});
+            },
+            {Kind::LOCAL_SEARCH},
+            "list"}),
     [](const testing::TestParamInfo<ReplayCase>& info) { return info.param.name; });
+
+TEST(Lane, ManyLanesTradeSchedulesAndSurviveCrashes) {
+  LocalJob job = {Parameters(1, 20), 12};
+  job.pace = {.full_budget = 1'000'000, .epochs_per_checkpoint = 4};
+  const LocalResult calm = RunLocally(Project(), job);
+  job.epochs_per_crash = 3;
+  const LocalResult crashing = RunLocally(Project(), job);
+  EXPECT_EQ(calm.fault + crashing.fault, "");
+  EXPECT_EQ(calm.state.epoch(), job.epochs);
+  EXPECT_EQ(calm.state.fingerprint(), crashing.state.fingerprint());
+}
 
 TEST(Lane, ImprovesALargeProblemWindowByWindow) {
   const v1::Model model = RandomShop(1, {.jobs = 260, .machines = 10, .cost = Cost::kTardiness});

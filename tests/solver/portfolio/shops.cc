@@ -35,6 +35,7 @@ v1::Model RandomShop(uint64_t seed, const ShopSpec& spec) {
   std::vector<Intervals> lines(spec.machines);
   std::vector<std::vector<int>> types(spec.machines);
   Intervals last;
+  Intervals all;
   for (int job = 0; job < spec.jobs; ++job) {
     std::vector<int> route(spec.machines);
     std::iota(route.begin(), route.end(), 0);
@@ -49,6 +50,7 @@ v1::Model RandomShop(uint64_t seed, const ShopSpec& spec) {
       }
       const IntervalRef op = spec.choices > 1 ? b.Interval({}) : options[0];
       if (spec.choices > 1) b.Alternative(op, options);
+      all.push_back(op);
       if (spec.calendar) b.Forbid(v1::Forbid::EXTENT, op, calendar);
       if (machine == route[0]) {
         last.push_back(op);
@@ -62,6 +64,11 @@ v1::Model RandomShop(uint64_t seed, const ShopSpec& spec) {
   for (int machine = 0; machine < spec.machines; ++machine) {
     spec.setups ? b.NoOverlap(b.Sequence("", lines[machine], types[machine]), setups)
                 : b.NoOverlap(lines[machine]);
+  }
+  if (spec.operators > 0) {
+    const CumulRef operators = b.Cumul();
+    for (const IntervalRef op : all) b.AddPulse(operators, op, 1);
+    b.Capacity(operators, spec.operators);
   }
   b.Minimize(ShopCost(b, random, spec, last));
   return std::move(b).Build();

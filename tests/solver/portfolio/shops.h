@@ -17,6 +17,7 @@ struct ShopSpec {
   bool calendar = false;
   enum class Cost { kMakespan, kTardiness, kEarlinessAndTardiness } cost = Cost::kMakespan;
   int64_t time_unit = 1;
+  int operators = 0;  // If positive, each operation needs one of so many.
 };
 
 v1::Model RandomShop(uint64_t seed, const ShopSpec& spec);

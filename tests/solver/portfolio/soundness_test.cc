@@ -77,7 +77,9 @@ TEST(Soundness, LocalSearchClaimsNothingFalse) {
   for (const uint32_t extra :
        {0U, Constructs::kSequence | Constructs::kTransitions,
         Constructs::kLinear | Constructs::kNegativeTimes,
-        Constructs::kZeroLength | Constructs::kVariableLength | Constructs::kForbid}) {
+        Constructs::kZeroLength | Constructs::kVariableLength | Constructs::kForbid,
+        Constructs::kForbid | Constructs::kIntensity,
+        Constructs::kForbid | Constructs::kIntensity | Constructs::kLinear | Constructs::kFloats}) {
     AgainstPlainSearch(
         600,
         [](const v1::Model& model, const Optimum& optimum, uint64_t seed) {
