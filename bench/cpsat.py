@@ -114,21 +114,14 @@ class Progress(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
         print(f"{self.wall_time:.3f} s  objective {self.objective_value:.0f}", flush=True)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("file", type=Path)
-    parser.add_argument("format", choices=READERS)
+def add_solver_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seconds", type=float, required=True)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--workers", type=int, default=8)
     parser.add_argument("--deterministic", action="store_true")
-    args = parser.parse_args()
 
-    model, instance = cp_model.CpModel(), read_instance(args.file, args.format)
-    if isinstance(instance, Shop):
-        build_shop(model, instance)
-    else:
-        build_project(model, instance)
+
+def solve(model: Any, args: argparse.Namespace) -> None:
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = args.seconds
     solver.parameters.random_seed = args.seed
@@ -145,6 +138,21 @@ def main() -> None:
         "seconds": solver.wall_time,
     }
     print(json.dumps(result))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("file", type=Path)
+    parser.add_argument("format", choices=READERS)
+    add_solver_flags(parser)
+    args = parser.parse_args()
+
+    model, instance = cp_model.CpModel(), read_instance(args.file, args.format)
+    if isinstance(instance, Shop):
+        build_shop(model, instance)
+    else:
+        build_project(model, instance)
+    solve(model, args)
 
 
 if __name__ == "__main__":

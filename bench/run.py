@@ -36,6 +36,14 @@ def read_csv(path: Path) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
+def rows_named(rows: list[dict[str, str]], patterns: list[str] | None) -> list[dict[str, str]]:
+    return [
+        row
+        for row in rows
+        if any(fnmatch.fnmatch(Path(row["file"]).name, f"{p}*") for p in patterns or [""])
+    ]
+
+
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suite")
@@ -63,11 +71,7 @@ def parse_arguments() -> argparse.Namespace:
         parser.error(f"there is no {suite}; the suites there are: {', '.join(known) or 'none'}")
     if any(solver.startswith("takt") for solver in args.solvers) and not args.takt.is_file():
         parser.error(f"there is no {args.takt}; run ./dev build")
-    args.rows = [
-        row
-        for row in read_csv(suite)
-        if any(fnmatch.fnmatch(Path(row["file"]).name, f"{p}*") for p in args.instances or [""])
-    ]
+    args.rows = rows_named(read_csv(suite), args.instances)
     if not args.rows:
         parser.error("no instance matches")
     if args.seconds is None:
