@@ -1,5 +1,6 @@
 #include "client/formats/file_io.h"
 
+#include <sys/stat.h>
 #include <unistd.h>
 
 #define ZLIB_CONST
@@ -88,12 +89,17 @@ std::string ReadBytes(const std::string& path) {
   const std::unique_ptr<FILE, decltype(close)> file(
       path == "-" ? stdin : std::fopen(path.c_str(), "rb"), close);
   if (!file) throw FormatError(DisplayName(path), 0, "cannot open it: " + LastError());
+  const auto check_size = [&](size_t size) {
+    if (size > kLargestFile) throw FormatError(DisplayName(path), 0, "it is larger than 2 GiB");
+  };
   std::string bytes;
+  if (struct stat facts{}; fstat(fileno(file.get()), &facts) == 0 && S_ISREG(facts.st_mode)) {
+    check_size(facts.st_size);
+    bytes.reserve(facts.st_size);
+  }
   std::vector<char> chunk(kChunk);
   while (const size_t count = std::fread(chunk.data(), 1, chunk.size(), file.get())) {
-    if (bytes.size() + count > kLargestFile) {
-      throw FormatError(DisplayName(path), 0, "it is larger than 2 GiB");
-    }
+    check_size(bytes.size() + count);
     bytes.append(chunk.data(), count);
   }
   if (std::ferror(file.get()) != 0) {
@@ -104,7 +110,6 @@ std::string ReadBytes(const std::string& path) {
 
 std::string Decompress(const std::string& name, std::string bytes) {
   if (!bytes.starts_with("\x1f\x8b")) return bytes;
-  const size_t limit = std::clamp(bytes.size() * kLargestExpansion, kAlwaysExpanded, kLargestFile);
   z_stream stream{};
   if (inflateInit2(&stream, MAX_WBITS + 16) != Z_OK) throw std::bad_alloc();
   const std::unique_ptr<z_stream, int (*)(z_stream*)> cleanup(&stream, inflateEnd);
@@ -120,6 +125,9 @@ std::string Decompress(const std::string& name, std::string bytes) {
     if (outcome != Z_OK && outcome != Z_STREAM_END) {
       throw FormatError(name, 0, "the gzip data is damaged");
     }
+    // By what has been read so far, so that a long bomb gets no more room than a short one.
+    const size_t limit = std::clamp((bytes.size() - stream.avail_in) * kLargestExpansion,
+                                    kAlwaysExpanded, kLargestFile);
     if (plain.size() + kChunk - stream.avail_out > limit) {
       throw FormatError(name, 0,
                         "it expands to more than " + std::to_string(limit >> 20) +
