@@ -12,7 +12,10 @@ MEMORY_CAP = 400 << 20
 FILES = {
     "bomb.cpo.gz": (lambda: gzip.compress(b" " * (1 << 20)) * 4000, "expands to more than"),
     "deep.json": (lambda: b'{"intervals": ' + b"[" * DEPTH, "nested too deeply"),
-    "deep-staff.json": (lambda: b'{"T": 1, "demands": [], "workers": ' + b"[" * DEPTH, "nested too"),
+    "deep-staff.json": (
+        lambda: b'{"T": 1, "demands": [], "workers": ' + b"[" * DEPTH,
+        "nested too",
+    ),
     "deep.fzn": (lambda: b"solve :: a(" + b"[" * DEPTH, "nested too deeply"),
     "deep.cpo": (lambda: b"minimize" + b"(" * DEPTH, "the file ends"),
     "deep.pb": (lambda: b"\x7b" * DEPTH, "not a binary model"),
