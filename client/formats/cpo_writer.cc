@@ -277,6 +277,7 @@ void Writer::WriteHints() {
 
 std::string Writer::Write() && {
   out_ = "// " + Quoted(model_.name()) + "\n\n";
+  const size_t heading = out_.size();
   NameVariables();
   WriteData();
   WriteVariables();
@@ -285,6 +286,8 @@ std::string Writer::Write() && {
   WriteConstraints();
   WriteGoals();
   WriteHints();
+  // A file of comments alone would be refused as one that is cut short.
+  if (out_.find_first_not_of('\n', heading) == std::string::npos) out_ += "parameters { }\n";
   return std::move(out_);
 }
 
