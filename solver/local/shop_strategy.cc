@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "solver/local/dispatch.h"
+#include "solver/local/look_ahead.h"
 
 namespace takt {
 namespace {
@@ -24,11 +25,16 @@ constexpr double kLastRadius = 0.02;
 // Tabu search barely moves a huge shop, while each pass of dispatching may still gain.
 constexpr int64_t kLeastDispatches = 4;
 constexpr int64_t kOperationsPerDispatch = 25000;
+// On a smaller shop, tabu search soon undoes whatever the first schedule got wrong.
+constexpr int kLeastForLookAhead = 2000;
 
 }  // namespace
 
 ShopStrategy::ShopStrategy(const Project& project, Board& board)
-    : project_(project), board_(board), submitter_(project, board) {}
+    : project_(project),
+      board_(board),
+      submitter_(project, board),
+      looks_ahead_(project.size() >= kLeastForLookAhead && HasShortQueues(project)) {}
 
 TabuSearch& ShopStrategy::tabu() {
   if (!tabu_) tabu_.emplace(project_, board_.random, board_.work);
@@ -45,7 +51,7 @@ double ShopStrategy::Progress() const {
 }
 
 // Each pass but the first gives priority to what the last, in the other direction, left for late.
-void ShopStrategy::DispatchOnce() {
+Plan ShopStrategy::DispatchByPriority() {
   if (priorities_.empty()) {
     priorities_ = WorkAhead(project_, kForward);
     // Lanes, and a lane that starts over, take different paths.
@@ -55,18 +61,24 @@ void ShopStrategy::DispatchOnce() {
     }
   } else {
     const Plan backward = Dispatch(project_, kBackward, priorities_, board_.work);
-    if (board_.work.Stopped()) return;
+    if (board_.work.Stopped()) return {};
     for (int i = 0; i < project_.size(); ++i) {
       priorities_[i] = backward.starts[i] + project_.modes[backward.modes[i]].duration;
     }
   }
-  const Plan plan = Dispatch(project_, kForward, priorities_, board_.work);
-  if (board_.work.Stopped()) return;
+  Plan plan = Dispatch(project_, kForward, priorities_, board_.work);
   for (int i = 0; i < project_.size(); ++i) {
     priorities_[i] = plan.starts[i] + project_.modes[plan.modes[i]].duration;
   }
-  ++state_.dispatches;
+  return plan;
+}
 
+void ShopStrategy::DispatchOnce() {
+  const Plan plan = looks_ahead_ && state_.dispatches % 2 == 1
+                        ? DispatchLookingAhead(project_, board_.random, board_.work)
+                        : DispatchByPriority();
+  if (board_.work.Stopped()) return;
+  ++state_.dispatches;
   if (state_.running && state_.running->cost <= plan.makespan) return;
   state_.running = {plan.makespan, OrderBy(plan.starts), plan.modes};
   if (submitter_.IsPromising(plan.makespan)) submitter_.Submit(plan, "greedy");
@@ -160,7 +172,8 @@ void ShopStrategy::Adopt(const Elite& child) {
 }
 
 void ShopStrategy::Run(Goal /*goal*/) {
-  while (state_.dispatches < kLeastDispatches + project_.size() / kOperationsPerDispatch) {
+  const int64_t passes = kLeastDispatches + project_.size() / kOperationsPerDispatch;
+  while (state_.dispatches < (looks_ahead_ ? 2 : 1) * passes) {
     const bool had_solution = board_.best.has_value();
     DispatchOnce();
     if (board_.work.Spent() || !had_solution) return;

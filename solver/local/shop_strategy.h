@@ -35,6 +35,7 @@ class ShopStrategy : public Strategy {
   };
 
   TabuSearch& tabu();
+  Plan DispatchByPriority();
   void DispatchOnce();
   Elite RandomStart();
   Elite Relink();
@@ -51,6 +52,7 @@ class ShopStrategy : public Strategy {
   const Project& project_;
   Board& board_;
   Submitter submitter_;
+  const bool looks_ahead_;
   State state_;
   std::optional<TabuSearch> tabu_;  // Made when needed: it is large.
   std::optional<ShopGraph> scratch_;

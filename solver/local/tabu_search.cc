@@ -13,6 +13,15 @@ constexpr int kLongestShift = 40;
 // An old mode stays tabu for up to this much longer than an old order.
 constexpr int kModeTenure = 20;
 
+// Makes `count` the number of first operations that pass the test. It seldom changes between moves.
+void Recount(int& count, const std::vector<int>& line, auto test) {
+  const auto size = static_cast<int>(line.size());
+  if (count <= size && (count == 0 || test(line[count - 1])) &&
+      (count == size || !test(line[count])))
+    return;
+  count = static_cast<int>(std::ranges::partition_point(line, test) - line.begin());
+}
+
 }  // namespace
 
 TabuSearch::TabuSearch(const Project& project, Random& random, Work& work)
@@ -21,8 +30,10 @@ TabuSearch::TabuSearch(const Project& project, Random& random, Work& work)
       work_(work),
       graph_(project),
       has_setups_(project.setups.size() > 1),
+      flexible_(std::ssize(project.modes) > project.size()),
       forbidden_(size_t{1} << kTableBits, 0),
       mode_forbidden_(project.modes.size(), 0),
+      places_(project.modes.size()),
       reaches_(kLongestShift + 1) {}
 
 void TabuSearch::Start(const std::vector<int32_t>& order, const std::vector<int32_t>& modes) {
@@ -31,8 +42,7 @@ void TabuSearch::Start(const std::vector<int32_t>& order, const std::vector<int3
   last_gain_ = iteration_ += 2 * tenure_ + kModeTenure + 1;
   // Critical paths grow with the root of the size. A choice of machines needs less pushing.
   const double root = std::sqrt(project_.size());
-  const bool flexible = std::ssize(project_.modes) > project_.size();
-  tenure_ = 2 + static_cast<int>(root * (flexible ? 0.1 : 0.25) * (0.5 + random_.Fraction()));
+  tenure_ = 2 + static_cast<int>(root * (flexible_ ? 0.1 : 0.25) * (0.5 + random_.Fraction()));
 }
 
 int64_t& TabuSearch::ForbiddenUntil(int first, int second) {
@@ -56,7 +66,7 @@ void TabuSearch::FindCriticalPath() {
 void TabuSearch::Consider(Move move, int64_t estimate, bool tabu) {
   if (tabu && estimate >= best_.cost) {
     if (chosen_.op == kNone && random_.Below(++tabu_moves_) == 0) fallback_ = move;
-  } else if (chosen_.op == kNone || estimate < chosen_estimate_) {
+  } else if (estimate < chosen_estimate_) {
     chosen_ = move;
     chosen_estimate_ = estimate;
     ties_ = 1;
@@ -75,6 +85,14 @@ void TabuSearch::RateShift(int machine, int from, int to) {
   const std::vector<int>& line = graph_.line(machine);
   const int op = line[from];
   const int last = line[to];
+  // Those passed gain no more time than `op` leaves free, so most moves fail on `op` alone.
+  if (!kCalendars && !has_setups_) {
+    const int64_t gap = graph_.Reach(kDirection, op) - graph_.duration(op) -
+                        graph_.Reach(kDirection, graph_.Neighbour(kDirection, op));
+    ++ratings_;
+    if (graph_.Reach(kDirection, last) - gap + graph_.JobReach(kBack, op) > chosen_estimate_)
+      return;
+  }
   // There must be no path from a successor of `op` to the last that it passes.
   for (const auto [next, lag] : project_.earlier[kBack][op]) {
     if (next == last ||
@@ -91,7 +109,6 @@ void TabuSearch::RateShift(int machine, int from, int to) {
   };
   const auto moved = [&](int i) { return i == count ? op : line[from + (i + 1) * kStep]; };
 
-  bool tabu = false;
   int previous = graph_.Neighbour(kDirection, op);
   int64_t reach = graph_.Reach(kDirection, previous);
   for (int i = 0; i <= count; ++i) {
@@ -99,10 +116,6 @@ void TabuSearch::RateShift(int machine, int from, int to) {
     reaches_[i] = std::max(graph_.JobReach(kDirection, other), reach + setup(previous, other));
     reach = graph_.Pass<kCalendars>(kDirection, other, reaches_[i]);
     previous = other;
-    if (i < count) {
-      tabu |= (kDirection == kForward ? ForbiddenUntil(other, op) : ForbiddenUntil(op, other)) >
-              iteration_;
-    }
   }
   int next = graph_.Neighbour(kBack, last);
   int64_t estimate = kLongAgo;
@@ -115,6 +128,12 @@ void TabuSearch::RateShift(int machine, int from, int to) {
     next = other;
   }
   ratings_ += (kCalendars ? 4 : 1) * (count + 3);
+  if (estimate > chosen_estimate_) return;
+  bool tabu = false;
+  for (int i = 0; i < count; ++i) {
+    tabu |= (kDirection == kForward ? ForbiddenUntil(moved(i), op) : ForbiddenUntil(op, moved(i))) >
+            iteration_;
+  }
   Consider({op, graph_.modes()[op], to}, estimate, tabu);
 }
 
@@ -151,18 +170,16 @@ void TabuSearch::RateModes(int op) {
     const bool tabu = mode_forbidden_[index] > iteration_;
     if (index == graph_.modes()[op] || (machine != kNone && machine == graph_.mode(op).machine))
       continue;
-    if (chosen_.op != kNone && head + duration + tail > chosen_estimate_) continue;
+    if (head + duration + tail > chosen_estimate_) continue;
     if (machine == kNone) {
       Consider({op, index, 0}, project_.Place(kForward, index, head).end + tail, tabu);
       continue;
     }
     // Those that end by the head may precede `op`, and those within the tail may follow it.
     const std::vector<int>& line = graph_.line(machine);
-    const auto count = [&](auto test) {
-      return static_cast<int>(std::ranges::partition_point(line, test) - line.begin());
-    };
-    const int early = count([&](int other) { return graph_.Reach(kForward, other) <= head; });
-    const int late = count([&](int other) { return graph_.Reach(kBackward, other) > tail; });
+    auto& [early, late] = places_[index];
+    Recount(early, line, [&](int other) { return graph_.Reach(kForward, other) <= head; });
+    Recount(late, line, [&](int other) { return graph_.Reach(kBackward, other) > tail; });
     ratings_ += 5 + std::abs(early - late) / 2;
     for (int at = std::min(early, late); at <= std::max(early, late); ++at) {
       int64_t start = head;
@@ -179,7 +196,8 @@ void TabuSearch::RateModes(int op) {
             has_setups_ ? project_.Setup(machine, type, graph_.mode(after).type) : 0;
         rest = std::max(rest, graph_.Reach(kBackward, after) + setup);
       }
-      Consider({op, index, at}, project_.Place(kForward, index, start).end + rest, tabu);
+      const int64_t estimate = project_.Place(kForward, index, start).end + rest;
+      if (estimate <= chosen_estimate_) Consider({op, index, at}, estimate, tabu);
     }
   }
 }
@@ -204,10 +222,11 @@ void TabuSearch::Make(Move move) {
 
 bool TabuSearch::Run(int64_t patience) {
   for (; iteration_ - last_gain_ < patience; ++iteration_) {
-    work_.Add(8 * std::exchange(ratings_, 0) + 3 * graph_.TakeVisits() + 100);
+    work_.Add(7 * std::exchange(ratings_, 0) + 3 * graph_.TakeVisits() + 100);
     if (work_.Spent()) return false;
     FindCriticalPath();
     chosen_ = fallback_ = {};
+    chosen_estimate_ = INT64_MAX;
     tabu_moves_ = 0;
     for (size_t end = 0, begin = 0; begin < path_.size(); begin = end) {
       for (end = begin + 1;
@@ -221,7 +240,9 @@ bool TabuSearch::Run(int64_t patience) {
       project_.has_calendars() ? RateBlock<true>(machine, first, last)
                                : RateBlock<false>(machine, first, last);
     }
-    for (const int op : path_) RateModes(op);
+    if (flexible_) {
+      for (const int op : path_) RateModes(op);
+    }
     const Move move = chosen_.op != kNone ? chosen_ : fallback_;
     if (move.op == kNone) break;
     Make(move);

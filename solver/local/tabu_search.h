@@ -9,6 +9,7 @@
 #define TAKT_SOLVER_LOCAL_TABU_SEARCH_H_
 
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "solver/base/random.h"
@@ -57,10 +58,12 @@ class TabuSearch {
   int64_t last_gain_ = 0;
   int tenure_ = 0;
   bool has_setups_;
+  bool flexible_;
 
   std::vector<int64_t> forbidden_;  // A hash table of ordered pairs, with no check for clashes.
   std::vector<int64_t> mode_forbidden_;
-  std::vector<int> path_;  // Last to first.
+  std::vector<std::pair<int, int>> places_;  // By mode: where it was last rated on its machine.
+  std::vector<int> path_;                    // Last to first.
   std::vector<int64_t> reaches_;
   Move chosen_;
   Move fallback_;

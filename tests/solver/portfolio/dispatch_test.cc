@@ -1,0 +1,47 @@
+#include "solver/local/dispatch.h"
+
+#include <gtest/gtest.h>
+
+#include "solver/local/look_ahead.h"
+#include "solver/model/checker.h"
+#include "solver/presolve/lowering.h"
+#include "solver/presolve/presolve.h"
+#include "tests/solver/harness/seeds.h"
+#include "tests/solver/portfolio/shops.h"
+
+namespace takt {
+namespace {
+
+TEST(LookAhead, GivesSolutionsOfAllKindsOfShop) {
+  for (const uint64_t seed : Seeds(200)) {
+    Random random(seed);
+    const v1::Model model = RandomShop(seed, {.jobs = 2 + random.Below(60),
+                                              .machines = 2 + random.Below(8),
+                                              .choices = 1 + random.Below(2),
+                                              .setups = random.Chance(0.5),
+                                              .calendar = random.Chance(0.5)});
+    const Problem problem = Presolve(model, true);
+    const Project project = FindProject(problem).value();
+    Work work;
+    const Plan plan = DispatchLookingAhead(project, random, work);
+    Assignment assignment = ToAssignment(problem, project, plan);
+    assignment.cost = {plan.makespan};
+    v1::Solution solution;
+    WriteSolution(assignment, CostScale(model, problem), solution);
+    const absl::Status verdict = CheckSolution(model, solution);
+    ASSERT_TRUE(verdict.ok()) << "seed " << seed << ": " << verdict;
+  }
+}
+
+TEST(LookAhead, BeatsTheMostWorkAheadOnASquareShop) {
+  const Project project =
+      FindProject(Presolve(RandomShop(1, {.jobs = 80, .machines = 80}), true)).value();
+  Random random(1);
+  Work work;
+  EXPECT_TRUE(HasShortQueues(project));
+  EXPECT_LT(DispatchLookingAhead(project, random, work).makespan,
+            Dispatch(project, kForward, WorkAhead(project, kForward), work).makespan);
+}
+
+}  // namespace
+}  // namespace takt
