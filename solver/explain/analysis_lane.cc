@@ -11,6 +11,7 @@
 #include "solver/explain/propagation.h"
 #include "solver/explain/refiner.h"
 #include "solver/explain/trial.h"
+#include "solver/portfolio/seal.h"
 
 namespace takt {
 namespace {
@@ -91,26 +92,20 @@ v1::Analysis AnalysisLane::Refine(int64_t ticks, const std::atomic<bool>& stop,
   return analysis;
 }
 
-uint64_t AnalysisLane::Seal(const std::string& bytes) const {
-  return HashOf(bytes, HashOf(task_->parameters.SerializeAsString(), task_->model.ByteSizeLong()));
+uint64_t AnalysisLane::Owner() const {
+  return HashOf(task_->parameters.SerializeAsString(), task_->model.ByteSizeLong());
 }
 
 std::string AnalysisLane::Save() const {
   ByteWriter body;
   body(epoch_, told_, oracle_->answers());
-  const std::string bytes = body.Take();
-  ByteWriter sealed;
-  sealed(Seal(bytes), bytes);
-  return sealed.Take();
+  return Seal(body.Take(), Owner());
 }
 
 bool AnalysisLane::Load(std::string_view checkpoint) {
-  ByteReader sealed(checkpoint);
-  uint64_t seal = 0;
-  std::string bytes;
-  sealed(seal, bytes);
-  if (!sealed.ok() || seal != Seal(bytes)) return false;
-  ByteReader body(bytes);
+  const std::optional<std::string> bytes = Unseal(checkpoint, Owner());
+  if (!bytes) return false;
+  ByteReader body(*bytes);
   std::vector<Answer> answers;
   body(epoch_, told_, answers);
   saved_epoch_ = epoch_;

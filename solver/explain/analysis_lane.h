@@ -40,7 +40,7 @@ class AnalysisLane {
   v1::Analysis Refine(int64_t ticks, const std::atomic<bool>& stop, v1::LaneReport& report);
   std::string Save() const;
   bool Load(std::string_view checkpoint);
-  uint64_t Seal(const std::string& bytes) const;
+  uint64_t Owner() const;
 
   std::shared_ptr<const AnalysisTask> task_;
   std::unique_ptr<Oracle> oracle_;

@@ -1,7 +1,5 @@
 #include "solver/portfolio/lane.h"
 
-#include <xxhash.h>
-
 #include <algorithm>
 #include <bit>
 #include <utility>
@@ -9,6 +7,7 @@
 #include "solver/portfolio/listing.h"
 #include "solver/portfolio/portfolio.h"
 #include "solver/portfolio/prepared_model.h"
+#include "solver/portfolio/seal.h"
 
 namespace takt {
 namespace {
@@ -100,19 +99,13 @@ class Lane::State {
     body(epoch_, due_, told_bound_, board_);
     portfolio_.Save(body);
     if (listing_) listing_->Save(body);
-    const std::string bytes = body.Take();
-    ByteWriter sealed;
-    sealed(Seal(bytes), bytes);
-    return sealed.Take();
+    return Seal(body.Take(), Owner());
   }
 
   bool Load(std::string_view checkpoint) {
-    ByteReader sealed(checkpoint);
-    uint64_t seal = 0;
-    std::string bytes;
-    sealed(seal, bytes);
-    if (!sealed.ok() || seal != Seal(bytes)) return false;
-    ByteReader body(bytes);
+    const std::optional<std::string> bytes = Unseal(checkpoint, Owner());
+    if (!bytes) return false;
+    ByteReader body(*bytes);
     body(epoch_, due_, told_bound_, board_);
     portfolio_.Load(body);
     if (listing_) listing_->Load(body);
@@ -120,10 +113,7 @@ class Lane::State {
   }
 
  private:
-  uint64_t Seal(const std::string& bytes) const {
-    const uint64_t owner = Random(model_->identity + kEngineVersion).Next() + board_.lane;
-    return XXH3_64bits_withSeed(bytes.data(), bytes.size(), owner);
-  }
+  uint64_t Owner() const { return Random(model_->identity + kEngineVersion).Next() + board_.lane; }
 
   void Absorb(const v1::SharedState& shared) {
     if (shared.has_incumbent() &&
