@@ -1,5 +1,6 @@
 """A seeded job shop under one more rule at a time, as data and as a .cpo file."""
 
+import functools
 import itertools
 import random
 from dataclasses import dataclass, field
@@ -7,6 +8,8 @@ from dataclasses import dataclass, field
 SHAPES = (
     "plain",
     "one-lag",
+    "deadline",
+    "spans",
     "calendars",
     "set-ups",
     "operators",
@@ -24,6 +27,10 @@ class Shop:
     jobs: list[list[tuple[int, int]]]
     # The first job must be through within this time of its start.
     longest_stay: int | None = None
+    # The first job must end by then.
+    deadline: int | None = None
+    # Each job has an interval that spans it, and the objective reads those.
+    spans: bool = False
     # By machine: times (start, end) that no operation may overlap.
     breaks: list[list[tuple[int, int]]] = field(default_factory=list)
     # Between families of jobs. Job j is of family j % FAMILIES.
@@ -38,7 +45,7 @@ class Shop:
     yields: list[int] = field(default_factory=list)
     first_stock: int = 0
 
-    @property
+    @functools.cached_property
     def horizon(self) -> int:
         return 2 * sum(time for job in self.jobs for _, time in job)
 
@@ -50,6 +57,10 @@ def make_shop(shape: str, jobs: int, machines: int, seed: int) -> Shop:
     work = [sum(time for _, time in job) for job in shop.jobs]
     if shape == "one-lag":
         shop.longest_stay = work[0] * 11 // 10
+    elif shape == "deadline":
+        shop.deadline = work[0] * 11 // 10
+    elif shape == "spans":
+        shop.spans = True
     elif shape == "calendars":
         starts = (range(rng.randint(100, 400), 250 * jobs, 400) for _ in range(machines))
         shop.breaks = [[(start, start + 30) for start in times] for times in starts]
@@ -98,6 +109,8 @@ def as_cpo(shop: Shop) -> str:
         lines.append(f"noOverlap(m{m}{', changes' if shop.setups else ''})")
     if shop.longest_stay is not None:
         lines.append(f"endOf({names[0][-1]}) - startOf({names[0][0]}) <= {shop.longest_stay}")
+    if shop.deadline is not None:
+        lines.append(f"endOf({names[0][-1]}) <= {shop.deadline}")
     if shop.operators is not None:
         pulses = " + ".join(f"pulse({name}, 1)" for job in names for name in job)
         lines.append(f"{pulses} <= {shop.operators}")
@@ -111,6 +124,10 @@ def as_cpo(shop: Shop) -> str:
         dues = zip(names, shop.dues, strict=True)
         late = [f"{weight} * max(0, endOf({job[-1]}) - {due})" for job, (due, weight) in dues]
         lines.append(f"minimize({' + '.join(late)})")
+    elif shop.spans:
+        for j, job in enumerate(names):
+            lines += [f"j{j} = intervalVar()", f"span(j{j}, {listed(job)})"]
+        lines.append(f"minimize(max({listed([f'endOf(j{j})' for j in range(len(names))])}))")
     else:
         lines.append(f"minimize(max({listed([f'endOf({job[-1]})' for job in names])}))")
     return "".join(f"{line};\n" for line in lines)

@@ -46,6 +46,8 @@ def build(shop: Shop) -> Any:
     starts, ends = [job[0].start_expr() for job in jobs], [job[-1].end_expr() for job in jobs]
     if shop.longest_stay is not None:
         model.add(ends[0] - starts[0] <= shop.longest_stay)
+    if shop.deadline is not None:
+        model.add(ends[0] <= shop.deadline)
     if shop.operators is not None:
         everything = [interval for job in jobs for interval in job]
         model.add_cumulative(everything, [1] * len(everything), shop.operators)

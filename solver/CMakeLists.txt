@@ -12,7 +12,7 @@ takt_library(takt_propagators DIRECTORY propagators DEPS takt_engine)
 takt_library(takt_compile DIRECTORY compile DEPS takt_problem takt_propagators absl::flat_hash_map)
 takt_library(takt_search DIRECTORY search DEPS takt_compile)
 takt_library(takt_lns DIRECTORY lns DEPS takt_search lemon)
-takt_library(takt_local DIRECTORY local DEPS takt_search)
+takt_library(takt_local DIRECTORY local DEPS takt_search lemon)
 takt_library(takt_routes DIRECTORY routes DEPS takt_lns)
 takt_library(takt_insertion DIRECTORY insertion DEPS takt_routes)
 

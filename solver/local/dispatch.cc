@@ -60,4 +60,12 @@ Plan Dispatch(const Project& project, Direction direction, const std::vector<int
   return Dispatcher(project, direction, priorities).Run(work);
 }
 
+Plan DispatchStaggered(const Project& project, Work& work) {
+  std::vector<int64_t> priorities = WorkAhead(project, kForward);
+  const __int128_t longest = std::ranges::max(priorities);
+  for (int i = 0; i < project.size(); ++i)
+    priorities[i] -= static_cast<int64_t>(longest * i / project.size());
+  return Dispatch(project, kForward, priorities, work);
+}
+
 }  // namespace takt

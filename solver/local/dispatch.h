@@ -18,6 +18,9 @@ namespace takt {
 Plan Dispatch(const Project& project, Direction direction, const std::vector<int64_t>& priorities,
               Work& work);
 
+// Forwards, so that the jobs get through one after the other rather than side by side.
+Plan DispatchStaggered(const Project& project, Work& work);
+
 }  // namespace takt
 
 #endif  // TAKT_SOLVER_LOCAL_DISPATCH_H_

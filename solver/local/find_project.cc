@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "solver/base/limits.h"
+#include "solver/local/find_links.h"
 #include "solver/local/project.h"
 #include "solver/problem/analysis.h"
 
@@ -12,9 +13,6 @@ namespace takt {
 namespace {
 
 using Op = Node::Op;
-
-// Stands for a forbidden transition. It is long enough to be shunned, and short enough to add up.
-constexpr int64_t kLongestSetup = int64_t{1} << 36;
 
 // On a smaller one, the engine finds a first solution soon enough.
 constexpr int kLargeProject = 1000;
@@ -29,14 +27,14 @@ class ProjectFinder {
 
   std::optional<Project> Run() {
     if (problem_.infeasible) return std::nullopt;
-    const std::vector<int> intervals = Sorted(FindActivities());
-    for (const int interval : intervals) {
-      if (!AddActivity(interval)) return std::nullopt;
+    const Links links = FindLinks(problem_, FindActivities());
+    for (const int interval : links.order) {
+      if (!AddActivity(interval, links.hull_of[interval])) return std::nullopt;
     }
     if (project_.size() < 2 || total_duration_ > kIntervalMax) return std::nullopt;
     project_.shop = true;
     AddWorkingTimes();
-    AddLinks();
+    AddLinks(links);
     AddMachines();
     AddResources();
     AddBudgets();
@@ -46,9 +44,8 @@ class ProjectFinder {
     for (auto* uses : {&project_.machines_of, &project_.demands_of, &project_.spending_of}) {
       uses->Build(modes);
     }
-    Require(problem_.integers.empty() && problem_.spans.empty() && problem_.stocks.empty() &&
-            problem_.states.empty() && problem_.same_orders.empty() &&
-            std::ranges::all_of(problem_.nodes, &Node::total));
+    Require(problem_.integers.empty() && problem_.stocks.empty() && problem_.states.empty() &&
+            problem_.same_orders.empty() && std::ranges::all_of(problem_.nodes, &Node::total));
     for (const Implication& implication : problem_.implications) {
       Require(problem_.intervals[implication.consequence].presence == Presence::kPresent);
     }
@@ -83,55 +80,10 @@ class ProjectFinder {
       Require(interval(i).presence == Presence::kPresent);
       if (interval(i).presence == Presence::kPresent) activities.push_back(i);
     }
-    for (const int i : activities) activity_of_[i] = 0;
     return activities;
   }
 
-  // The precedence as a lag from end to start, if it keeps the order of starts and of ends.
-  std::optional<int64_t> LagOf(const Precedence& precedence) const {
-    const int from = precedence.from.interval();
-    const int to = precedence.to.interval();
-    if (activity_of_[from] == kNone || activity_of_[to] == kNone ||
-        precedence.delay_node != kNone ||
-        (!precedence.from.is_end() && !interval(from).length.IsPoint()) ||
-        (precedence.to.is_end() && !interval(to).length.IsPoint())) {
-      return std::nullopt;
-    }
-    const int64_t lag = precedence.delay -
-                        (precedence.from.is_end() ? 0 : interval(from).length.min) -
-                        (precedence.to.is_end() ? interval(to).length.min : 0);
-    if (lag + std::min(interval(from).length.min, interval(to).length.min) < 0) return std::nullopt;
-    return lag;
-  }
-
-  // Depth first, which keeps a job together in memory. Precedences that close a cycle go backwards.
-  std::vector<int> Sorted(const std::vector<int>& activities) const {
-    FlatLists<int> predecessors;
-    for (const Precedence& precedence : problem_.precedences) {
-      if (LagOf(precedence)) predecessors.Add(precedence.to.interval(), precedence.from.interval());
-    }
-    predecessors.Build(static_cast<int>(problem_.intervals.size()));
-    std::vector<int> sorted;
-    std::vector<uint8_t> seen(problem_.intervals.size(), 0);
-    std::vector<std::pair<int, size_t>> path;
-    const auto enter = [&](int i) {
-      if (std::exchange(seen[i], 1) == 0) path.emplace_back(i, 0);
-    };
-    for (const int root : activities) {
-      for (enter(root); !path.empty();) {
-        const auto [i, next] = path.back();
-        if (++path.back().second <= predecessors[i].size()) {
-          enter(predecessors[i][next]);
-        } else {
-          sorted.push_back(i);
-          path.pop_back();
-        }
-      }
-    }
-    return sorted;
-  }
-
-  bool AddActivity(int whole) {
+  bool AddActivity(int whole, int hull) {
     const int first = static_cast<int>(project_.modes.size());
     int64_t release = interval(whole).start.min;
     const auto add_mode = [&](int option) {
@@ -139,7 +91,9 @@ class ProjectFinder {
       if (interval(option).presence == Presence::kAbsent || length.empty()) return;
       // No intensity is above the full one, so no length is below a size.
       const int64_t duration =
-          std::max({length.min, interval(option).size.min, interval(whole).size.min});
+          hull != kNone
+              ? 0
+              : std::max({length.min, interval(option).size.min, interval(whole).size.min});
       const int mode = static_cast<int>(project_.modes.size());
       modes_of_[option] = {mode, mode + 1};
       project_.modes.push_back({option, duration});
@@ -166,7 +120,7 @@ class ProjectFinder {
     release = std::max(release, earliest_option);
     modes_of_[whole] = {first, end};
     activity_of_[whole] = project_.size();
-    project_.activities.push_back({whole, first, end, {release, kLongAgo}});
+    project_.activities.push_back({whole, first, end, {release, kLongAgo}, hull});
     return true;
   }
 
@@ -193,20 +147,26 @@ class ProjectFinder {
     }
   }
 
-  void AddLinks() {
-    for (const Precedence& precedence : problem_.precedences) {
-      const int from = activity_of_[precedence.from.interval()];
-      const int to = activity_of_[precedence.to.interval()];
-      const std::optional<int64_t> lag = LagOf(precedence);
-      if (lag && from < to && *lag < kLongestSetup) {
-        project_.earlier[kForward].Add(to, {from, *lag});
-        project_.earlier[kBackward].Add(from, {to, *lag});
-      } else {
-        Require(interval(precedence.from.interval()).presence == Presence::kAbsent ||
-                interval(precedence.to.interval()).presence == Presence::kAbsent);
-      }
+  void AddLinks(const Links& found) {
+    Require(found.complete);
+    for (const Links::Link& link : found.links) {
+      const int from = activity_of_[link.from];
+      const int to = activity_of_[link.to];
+      Require(from < to);
+      if (from >= to) continue;
+      project_.earlier[kForward].Add(to, {from, link.lag});
+      project_.earlier[kBackward].Add(from, {to, link.lag});
     }
     for (auto& links : project_.earlier) links.Build(project_.size());
+    for (int i = project_.size() - 1; i >= 0; --i) {
+      const Project::Activity& whole = project_.activities[i];
+      if (whole.hull == kNone) continue;
+      for (const int member : problem_.spans[whole.hull].members) {
+        if (activity_of_[member] == kNone) continue;
+        int64_t& release = project_.activities[activity_of_[member]].margin[kForward];
+        release = std::max(release, whole.margin[kForward]);
+      }
+    }
   }
 
   int SetupsOf(const Sequence& sequence) {

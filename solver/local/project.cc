@@ -45,6 +45,15 @@ Assignment ToAssignment(const Problem& problem, const Project& project, const Pl
       assignment.starts[interval] = plan.starts[i];
       assignment.ends[interval] = end;
     }
+    if (project.activities[i].hull == kNone) continue;
+    Range times = Range::Empty();
+    for (const int member : problem.spans[project.activities[i].hull].members) {
+      if (assignment.present[member] != 0)
+        times = times.Hull({assignment.starts[member], assignment.ends[member]});
+    }
+    if (times.empty()) continue;
+    assignment.starts[mode.interval] = times.min;
+    assignment.ends[mode.interval] = times.max;
   }
   for (int index = 0; index < problem.model_sequences; ++index) {
     std::vector<int>& order = assignment.sequences.emplace_back(problem.sequences[index].members);
@@ -62,7 +71,8 @@ std::optional<Plan> ToPlan(const Project& project, const Assignment& solution) {
     while (mode < activity.end_mode && solution.present[project.modes[mode].interval] == 0) ++mode;
     if (mode == activity.end_mode) return std::nullopt;
     plan.modes.push_back(mode);
-    plan.starts.push_back(solution.starts[activity.interval]);
+    plan.starts.push_back(
+        (activity.hull == kNone ? solution.starts : solution.ends)[activity.interval]);
   }
   return plan;
 }

@@ -35,6 +35,8 @@ struct Project {
     int end_mode;
     // The least time from the start of the schedule, and to its end; kLongAgo if there is none.
     std::array<int64_t, 2> margin;
+    // If it does nothing but span other activities: that span. It is scheduled as its end alone.
+    int hull = kNone;
   };
   struct Mode {
     int interval;

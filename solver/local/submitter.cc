@@ -1,6 +1,8 @@
 #include "solver/local/submitter.h"
 
 #include "solver/compile/compile.h"
+#include "solver/local/dispatch.h"
+#include "solver/local/mender.h"
 
 namespace takt {
 namespace {
@@ -42,18 +44,30 @@ void Submitter::Submit(const Plan& plan, std::string_view strategy) {
     assignment.cost = CostOf(board_.problem, assignment);
     if (board_.Offer(assignment, strategy)) known_ = assignment.cost;
   } else {
-    Complete(assignment, strategy);
+    Complete(plan, assignment, strategy);
   }
 }
 
-bool Submitter::CompleteAsItIs(const Guide& candidate) {
+void Submitter::Offer(std::string_view strategy) {
+  if (board_.Offer(instance_->Read(), strategy)) known_ = board_.best->cost;
+}
+
+void Submitter::RequireBetter() {
+  search_->Dive(INT32_MAX, {.aim = ChronologicalBrancher::Aim::kOrder});
+  if (board_.best) instance_->RequireBetter(board_.best->cost);
+}
+
+bool Submitter::CompleteAsItIs(const Assignment& candidate, std::string_view strategy) {
+  RequireBetter();
   Engine& engine = instance_->engine;
-  if (engine.Propagate() != Engine::Outcome::kFixedPoint) return false;
+  if (engine.refuted() || engine.Propagate() != Engine::Outcome::kFixedPoint) return false;
+  Guide guide = GuideTo(candidate);
+  for (const Group& span : board_.problem.spans) guide.starts[span.interval].reset();
   engine.Decide(kTrue);
   bool consistent = true;
-  for (size_t i = 0; consistent && i < candidate.starts.size(); ++i) {
+  for (size_t i = 0; consistent && i < guide.starts.size(); ++i) {
     const Task& task = instance_->intervals[i];
-    const std::optional<int64_t> start = candidate.starts[i];
+    const std::optional<int64_t> start = guide.starts[i];
     consistent =
         !start || (engine.Assume(task.presence) && engine.Assume(task.start.AtLeast(*start)) &&
                    engine.Assume(task.start.AtMost(*start)));
@@ -61,34 +75,51 @@ bool Submitter::CompleteAsItIs(const Guide& candidate) {
   ChronologicalBrancher rest(*instance_, board_.random);
   while (consistent && engine.Propagate() == Engine::Outcome::kFixedPoint) {
     const std::optional<Lit> decision = rest.Next({});
-    if (!decision) return true;
+    if (!decision) {
+      Offer(strategy);
+      return true;
+    }
     engine.Decide(*decision);
   }
   engine.Backtrack(0);
   return false;
 }
 
-void Submitter::Complete(const Assignment& candidate, std::string_view strategy) {
-  if (instance_ == nullptr) {
-    instance_ = Compile(board_.problem, {.redundant_machines = false}, board_.work);
-    if (board_.work.Stopped()) return;
-    search_.emplace(*instance_, board_.random, LearningSearch::Options{});
-  }
+void Submitter::CompleteInOrder(const Assignment& candidate, std::string_view strategy) {
+  RequireBetter();
   if (instance_->engine.refuted()) return;
   Guide guide = GuideTo(candidate);
   for (std::optional<bool>& present : guide.present) {
     if (present == false) present.reset();
   }
-  search_->Dive(INT32_MAX, {.aim = ChronologicalBrancher::Aim::kOrder});
-  if (board_.best) instance_->RequireBetter(board_.best->cost);
   search_->Aim(instance_->TargetsOf(guide));
+  if (search_->Run(search_->conflicts() + kConflictsPerCandidate) == SearchResult::kSolution)
+    Offer(strategy);
+}
+
+void Submitter::Complete(const Plan& plan, const Assignment& candidate, std::string_view strategy) {
+  const Problem& problem = board_.problem;
+  const bool is_first = instance_ == nullptr;
+  if (is_first) {
+    instance_ = Compile(problem, {.redundant_machines = false}, board_.work);
+    if (board_.work.Stopped()) return;
+    search_.emplace(*instance_, board_.random, LearningSearch::Options{});
+  }
+  if (instance_->engine.refuted()) return;
+  const std::optional<Plan> mended = Mend(problem, project_, plan, board_.work);
   const Allowance allowance(board_.work,
                             kTicksPerVariable * instance_->engine.domains().variables());
-  if (((candidate.starts.size() > kManyIntervals && CompleteAsItIs(guide)) ||
-       search_->Run(search_->conflicts() + kConflictsPerCandidate) == SearchResult::kSolution) &&
-      board_.Offer(instance_->Read(), strategy)) {
-    known_ = board_.best->cost;
+  const bool large = candidate.starts.size() > kManyIntervals;
+  const bool moved = mended && mended->starts != plan.starts;
+  if (large && CompleteAsItIs(candidate, strategy)) return;
+  if (moved) CompleteAsItIs(ToAssignment(problem, project_, *mended), strategy);
+  // Where consumers wait for producers, some jobs must end before others start.
+  if (is_first && project_.shop && !problem.stocks.empty()) {
+    const Plan staggered = DispatchStaggered(project_, board_.work);
+    if (const std::optional<Plan> other = Mend(problem, project_, staggered, board_.work))
+      CompleteAsItIs(ToAssignment(problem, project_, *other), strategy);
   }
+  if (!large || !moved || !board_.best) CompleteInOrder(candidate, strategy);
 }
 
 std::optional<Plan> Submitter::TakeNews() {

@@ -20,17 +20,22 @@ class Submitter {
   // Whether a schedule with this first level of the objective could beat the board's best.
   bool IsPromising(int64_t cost) const;
 
-  // If the project leaves constraints out, the engine places the activities in the order of the
-  // plan, each as early as it can, and completes the rest. That may fail.
+  // If the project leaves constraints out, the plan is mended, and the engine completes the rest.
+  // That may fail.
   void Submit(const Plan& plan, std::string_view strategy);
 
   // The board's best as a plan, if it was found by someone else since this was last asked.
   std::optional<Plan> TakeNews();
 
  private:
+  void Complete(const Plan& plan, const Assignment& candidate, std::string_view strategy);
   // Takes all of the candidate's times at once, and descends without learning.
-  bool CompleteAsItIs(const Guide& candidate);
-  void Complete(const Assignment& candidate, std::string_view strategy);
+  bool CompleteAsItIs(const Assignment& candidate, std::string_view strategy);
+  // Places the activities in the candidate's order, each as early as it can.
+  void CompleteInOrder(const Assignment& candidate, std::string_view strategy);
+  void RequireBetter();
+  // The solution that the engine holds.
+  void Offer(std::string_view strategy);
 
   const Project& project_;
   Board& board_;

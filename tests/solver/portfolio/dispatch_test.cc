@@ -3,8 +3,6 @@
 #include <gtest/gtest.h>
 
 #include "solver/local/look_ahead.h"
-#include "solver/model/checker.h"
-#include "solver/presolve/lowering.h"
 #include "solver/presolve/presolve.h"
 #include "tests/solver/harness/seeds.h"
 #include "tests/solver/portfolio/shops.h"
@@ -24,12 +22,7 @@ TEST(LookAhead, GivesSolutionsOfAllKindsOfShop) {
     const Project project = FindProject(problem).value();
     Work work;
     const Plan plan = DispatchLookingAhead(project, random, work);
-    Assignment assignment = ToAssignment(problem, project, plan);
-    assignment.cost = {plan.makespan};
-    v1::Solution solution;
-    WriteSolution(assignment, CostScale(model, problem), solution);
-    const absl::Status verdict = CheckSolution(model, solution);
-    ASSERT_TRUE(verdict.ok()) << "seed " << seed << ": " << verdict;
+    ASSERT_EQ(FaultOfPlan(model, problem, project, plan), "") << "seed " << seed;
   }
 }
 

@@ -13,7 +13,7 @@ namespace takt {
 namespace {
 
 using Kind = v1::SearchParameters;
-using Cost = ShopSpec::Cost;
+using Objective = ShopSpec::Cost;
 
 // Short epochs and frequent checkpoints, so that a replay covers several in a fraction of a second.
 constexpr Pace kQuickPace = {.full_budget = 3'000'000, .epochs_per_checkpoint = 4};
@@ -26,7 +26,7 @@ struct ReplayCase {
 };
 
 v1::Model JobShop() { return RandomShop(1, {.jobs = 15, .machines = 12}); }
-v1::Model Project() { return RandomProject(1, 70, 1); }
+v1::Model SmallProject() { return RandomProject(1, 70, 1); }
 
 class Replay : public testing::TestWithParam<ReplayCase> {};
 
@@ -51,18 +51,20 @@ INSTANTIATE_TEST_SUITE_P(
     EachStrategy, Replay,
     testing::Values(
         ReplayCase{"AllOnAShop", JobShop, {}, "tabu"},
-        ReplayCase{"AllOnAProject", Project, {}, "list"},
+        ReplayCase{"AllOnAProject", SmallProject, {}, "list"},
         ReplayCase{"Learning", JobShop, {Kind::LEARNING}, "learning"},
         ReplayCase{"FailureDirected",
                    [] { return RandomShop(1, {.jobs = 9, .machines = 8}); },
                    {Kind::FAILURE_DIRECTED},
                    "failure"},
-        ReplayCase{"Lns", Project, {Kind::LNS}, "lns"},
-        ReplayCase{
-            "LnsWithTheRelaxation",
-            [] { return RandomShop(1, {.machines = 4, .cost = Cost::kEarlinessAndTardiness}); },
-            {Kind::LNS},
-            "lns"},
+        ReplayCase{"Lns", SmallProject, {Kind::LNS}, "lns"},
+        ReplayCase{"LnsWithTheRelaxation",
+                   [] {
+                     return RandomShop(1,
+                                       {.machines = 4, .cost = Objective::kEarlinessAndTardiness});
+                   },
+                   {Kind::LNS},
+                   "lns"},
         ReplayCase{"TabuWithChoicesAndSetups",
                    [] { return RandomShop(1, {.choices = 3, .setups = true}); },
                    {Kind::LOCAL_SEARCH},
@@ -73,36 +75,42 @@ INSTANTIATE_TEST_SUITE_P(
                    "tabu"},
         ReplayCase{"AnnealingWithChoicesAndACalendar",
                    [] {
-                     return RandomShop(1,
-                                       {.choices = 2, .calendar = true, .cost = Cost::kTardiness});
+                     return RandomShop(
+                         1, {.choices = 2, .calendar = true, .cost = Objective::kTardiness});
                    },
                    {Kind::LOCAL_SEARCH},
                    "annealing"},
+        ReplayCase{"TabuWithAStock",
+                   [] { return RandomShop(1, {.machines = 6, .rule = ShopSpec::Rule::kStock}); },
+                   {Kind::LOCAL_SEARCH},
+                   "tabu"},
         ReplayCase{
             "ListsWithModes", [] { return RandomProject(1, 40, 3); }, {Kind::LOCAL_SEARCH}, "list"},
-        ReplayCase{
-            "ListsForTardiness",
-            [] {
-              return RandomShop(
-                  1, {.setups = true, .calendar = true, .cost = Cost::kTardiness, .operators = 7});
-            },
-            {Kind::LOCAL_SEARCH},
-            "list"}),
+        ReplayCase{"ListsForTardiness",
+                   [] {
+                     return RandomShop(1, {.setups = true,
+                                           .calendar = true,
+                                           .cost = Objective::kTardiness,
+                                           .operators = 7});
+                   },
+                   {Kind::LOCAL_SEARCH},
+                   "list"}),
     [](const testing::TestParamInfo<ReplayCase>& info) { return info.param.name; });
 
 TEST(Lane, ManyLanesTradeSchedulesAndSurviveCrashes) {
   LocalJob job = {Parameters(1, 20), 12};
   job.pace = {.full_budget = 1'000'000, .epochs_per_checkpoint = 4};
-  const LocalResult calm = RunLocally(Project(), job);
+  const LocalResult calm = RunLocally(SmallProject(), job);
   job.epochs_per_crash = 3;
-  const LocalResult crashing = RunLocally(Project(), job);
+  const LocalResult crashing = RunLocally(SmallProject(), job);
   EXPECT_EQ(calm.fault + crashing.fault, "");
   EXPECT_EQ(calm.state.epoch(), job.epochs);
   EXPECT_EQ(calm.state.fingerprint(), crashing.state.fingerprint());
 }
 
 TEST(Lane, ImprovesALargeProblemWindowByWindow) {
-  const v1::Model model = RandomShop(1, {.jobs = 260, .machines = 10, .cost = Cost::kTardiness});
+  const v1::Model model =
+      RandomShop(1, {.jobs = 260, .machines = 10, .cost = Objective::kTardiness});
   const LocalResult result = RunLocally(model, {Parameters(1, 1, {Kind::LNS}), 24});
   ASSERT_EQ(result.fault, "");
   EXPECT_GT(std::ranges::count(result.finders, "lns: windows"), 0);
@@ -110,7 +118,7 @@ TEST(Lane, ImprovesALargeProblemWindowByWindow) {
 
 TEST(Lane, FindsAFirstSolutionOfALargeIrregularProblemAtOnce) {
   const v1::Model model =
-      RandomShop(1, {.jobs = 10000, .machines = 1, .cost = Cost::kEarlinessAndTardiness});
+      RandomShop(1, {.jobs = 10000, .machines = 1, .cost = Objective::kEarlinessAndTardiness});
   const LocalResult result = RunLocally(model, {Parameters(1, 1), 2});
   EXPECT_EQ(result.fault, "");
   EXPECT_TRUE(result.best);
@@ -124,7 +132,8 @@ TEST(Lane, SchedulesALargeProjectWithModes) {
 }
 
 TEST(Lane, ImprovesOnAStartBeyondTheHorizon) {
-  const v1::Model model = RandomShop(1, {.jobs = 260, .machines = 10, .cost = Cost::kTardiness});
+  const v1::Model model =
+      RandomShop(1, {.jobs = 260, .machines = 10, .cost = Objective::kTardiness});
   v1::Solution late = RunLocally(model, {Parameters(1, 1), 1}).best.value();
   for (auto* times : {late.mutable_starts(), late.mutable_ends()}) {
     for (int64_t& time : *times) time += 1'000'000;
@@ -189,7 +198,7 @@ TEST(Lane, RefusesACheckpointThatIsNotItsOwn) {
   while (!checkpoint) checkpoint = lane.Step({}, stop).value().checkpoint;
   EXPECT_TRUE(Lane::Restore(model, 0, *checkpoint).ok());
   EXPECT_FALSE(Lane::Restore(model, 1, *checkpoint).ok());
-  EXPECT_FALSE(Lane::Restore(PrepareModel(Project(), Parameters(1, 2)), 0, *checkpoint).ok());
+  EXPECT_FALSE(Lane::Restore(PrepareModel(SmallProject(), Parameters(1, 2)), 0, *checkpoint).ok());
   EXPECT_FALSE(Lane::Restore(model, 0, checkpoint->substr(0, checkpoint->size() / 2)).ok());
   (*checkpoint)[checkpoint->size() / 2] ^= 1;
   EXPECT_FALSE(Lane::Restore(model, 0, *checkpoint).ok());

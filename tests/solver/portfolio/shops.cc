@@ -5,11 +5,14 @@
 #include <vector>
 
 #include "solver/base/random.h"
+#include "solver/model/checker.h"
+#include "solver/presolve/lowering.h"
 
 namespace takt {
 namespace {
 
 using Intervals = ModelBuilder::Intervals;
+using Rule = ShopSpec::Rule;
 
 ExprRef ShopCost(ModelBuilder& b, Random& random, const ShopSpec& spec, const Intervals& last) {
   if (spec.cost == ShopSpec::Cost::kMakespan) return b.Makespan(last);
@@ -24,6 +27,29 @@ ExprRef ShopCost(ModelBuilder& b, Random& random, const ShopSpec& spec, const In
   return b.Sum(costs);
 }
 
+// Returns the interval that ends each job.
+Intervals AddRule(ModelBuilder& b, const ShopSpec& spec, const Intervals& all) {
+  const int64_t stay = 100 * spec.time_unit * spec.machines;
+  const CumulRef stock = spec.rule == Rule::kStock ? b.Cumul() : CumulRef{};
+  Intervals last;
+  for (auto first = all.begin(); first != all.end(); first += spec.machines) {
+    const Intervals job(first, first + spec.machines);
+    last.push_back(spec.rule == Rule::kSpans ? b.Interval({}) : job.back());
+    if (spec.rule == Rule::kSpans) b.Span(last.back(), job);
+    if (spec.rule != Rule::kStock) continue;
+    if (last.size() % 2 == 1) {
+      b.AddTerm(stock, v1::CumulTerm::STEP_AT_END, During(job.back()), -1);
+    } else {
+      b.AddTerm(stock, v1::CumulTerm::STEP_AT_START, During(job[0]), 1);
+    }
+  }
+  if (spec.rule == Rule::kStock) b.Capacity(stock, 0);
+  if (spec.rule == Rule::kDeadline) b.Require(b.AtMost(b.EndOf(last[0]), b.Constant(stay)));
+  if (spec.rule == Rule::kLongestStay)
+    b.Precedence(v1::Precedence::END_BEFORE_START, last[0], all[0], -stay);
+  return last;
+}
+
 }  // namespace
 
 v1::Model RandomShop(uint64_t seed, const ShopSpec& spec) {
@@ -34,7 +60,6 @@ v1::Model RandomShop(uint64_t seed, const ShopSpec& spec) {
       b.Steps(1, {{200 * unit, 0}, {230 * unit, 1}, {500 * unit, 0}, {530 * unit, 1}});
   std::vector<Intervals> lines(spec.machines);
   std::vector<std::vector<int>> types(spec.machines);
-  Intervals last;
   Intervals all;
   for (int job = 0; job < spec.jobs; ++job) {
     std::vector<int> route(spec.machines);
@@ -43,20 +68,22 @@ v1::Model RandomShop(uint64_t seed, const ShopSpec& spec) {
     for (const int machine : route) {
       Intervals options;
       for (int choice = 0; choice < spec.choices; ++choice) {
+        const int64_t size = random.Between(1, 99) * unit;
         options.push_back(
-            b.Interval({.size = random.Between(1, 99) * unit, .optional = spec.choices > 1}));
+            b.Interval({.size = {size, spec.rule == Rule::kBlocking ? kIntervalMax : size},
+                        .optional = spec.choices > 1}));
         lines[(machine + choice) % spec.machines].push_back(options.back());
         types[(machine + choice) % spec.machines].push_back(job % 3);
       }
       const IntervalRef op = spec.choices > 1 ? b.Interval({}) : options[0];
       if (spec.choices > 1) b.Alternative(op, options);
-      all.push_back(op);
       if (spec.calendar) b.Forbid(v1::Forbid::EXTENT, op, calendar);
-      if (machine == route[0]) {
-        last.push_back(op);
-      } else {
-        b.EndBeforeStart(std::exchange(last.back(), op), op);
+      if (machine != route[0]) {
+        b.Precedence(spec.rule == Rule::kBlocking ? v1::Precedence::END_AT_START
+                                                  : v1::Precedence::END_BEFORE_START,
+                     all.back(), op);
       }
+      all.push_back(op);
     }
   }
   const MatrixRef setups =
@@ -70,7 +97,7 @@ v1::Model RandomShop(uint64_t seed, const ShopSpec& spec) {
     for (const IntervalRef op : all) b.AddPulse(operators, op, 1);
     b.Capacity(operators, spec.operators);
   }
-  b.Minimize(ShopCost(b, random, spec, last));
+  b.Minimize(ShopCost(b, random, spec, AddRule(b, spec, all)));
   return std::move(b).Build();
 }
 
@@ -97,6 +124,15 @@ v1::Model RandomProject(uint64_t seed, int activities, int modes) {
   if (modes > 1) b.Require(b.AtMost(b.Sum(spending), b.Constant(int64_t{6} * activities)));
   b.Minimize(b.Makespan(all));
   return std::move(b).Build();
+}
+
+std::string FaultOfPlan(const v1::Model& model, const Problem& problem, const Project& project,
+                        const Plan& plan) {
+  Assignment assignment = ToAssignment(problem, project, plan);
+  assignment.cost = CostOf(problem, assignment);
+  v1::Solution solution;
+  WriteSolution(assignment, CostScale(model, problem), solution);
+  return std::string(CheckSolution(model, solution).message());
 }
 
 }  // namespace takt

@@ -78,7 +78,9 @@ TEST(Soundness, LocalSearchClaimsNothingFalse) {
        {0U, Constructs::kSequence | Constructs::kTransitions,
         Constructs::kLinear | Constructs::kNegativeTimes,
         Constructs::kZeroLength | Constructs::kVariableLength | Constructs::kForbid,
-        Constructs::kForbid | Constructs::kIntensity,
+        Constructs::kForbid | Constructs::kIntensity, uint32_t{Constructs::kSpan},
+        Constructs::kSpan | Constructs::kLinear | Constructs::kReservoirs |
+            Constructs::kVariableLength,
         Constructs::kForbid | Constructs::kIntensity | Constructs::kLinear | Constructs::kFloats}) {
     AgainstPlainSearch(
         600,
