@@ -125,8 +125,8 @@ def as_cpo(shop: Shop) -> str:
         late = [f"{weight} * max(0, endOf({job[-1]}) - {due})" for job, (due, weight) in dues]
         lines.append(f"minimize({' + '.join(late)})")
     elif shop.spans:
-        for j, job in enumerate(names):
-            lines += [f"j{j} = intervalVar()", f"span(j{j}, {listed(job)})"]
+        for j, steps_of_job in enumerate(names):
+            lines += [f"j{j} = intervalVar()", f"span(j{j}, {listed(steps_of_job)})"]
         lines.append(f"minimize(max({listed([f'endOf(j{j})' for j in range(len(names))])}))")
     else:
         lines.append(f"minimize(max({listed([f'endOf({job[-1]})' for job in names])}))")
