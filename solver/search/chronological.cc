@@ -9,8 +9,10 @@
 namespace takt {
 namespace {
 
-// After this many values in a row were refuted one by one, a variable is halved instead.
+// After its least value was refuted this often in short steps, a variable is halved instead. A step
+// is short if it is 1, or if the domain holds more than kShortSteps of it.
 constexpr int kMostSingleSteps = 8;
+constexpr Value kShortSteps = 1 << 20;
 
 // At full noise, how often an integer gets a random value: without an order of values, and with.
 constexpr double kRandomValues = 0.5;
@@ -226,7 +228,9 @@ Lit ChronologicalBrancher::Fix(Term term, std::optional<Value> target) {
   if (attempts.refuted >= kMostSingleSteps) {
     return term.AtMost(std::midpoint(min, domains_.Max(term)));
   }
-  if (min != attempts.last) attempts = {min, min - 1 == attempts.last ? attempts.refuted + 1 : 0};
+  const Value short_step = std::max<Value>(domains_.Max(term) / kShortSteps - min / kShortSteps, 1);
+  const bool crept = min > attempts.last && __int128_t{min} - attempts.last <= short_step;
+  if (min != attempts.last) attempts = {min, crept ? attempts.refuted + 1 : 0};
   return term.AtMost(min);
 }
 

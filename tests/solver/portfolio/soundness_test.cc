@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include <functional>
+#include <iostream>
 
 #include "solver/model/builder.h"
 #include "tests/solver/harness/seeds.h"
@@ -25,7 +26,9 @@ void Hunt(int models, const RandomModelOptions& options,
           const std::function<std::string(const v1::Model&, uint64_t)>& judge) {
   for (const uint64_t seed : Seeds(models)) {
     const v1::Model model = RandomModel(seed, options);
-    if (judge(model, seed).empty()) continue;
+    const std::string fault = judge(model, seed);
+    if (fault.empty()) continue;
+    std::cerr << "shrinking seed " << seed << ": " << fault << '\n';
     const v1::Model least =
         Shrink(model, [&](const v1::Model& smaller) { return !judge(smaller, seed).empty(); });
     FAIL() << "seed " << seed << ": " << judge(least, seed) << "\n" << least.ShortDebugString();
@@ -117,6 +120,16 @@ TEST(Soundness, ModelsWithNoDeadlineClaimNothingFalse) {
         interval.clear_start_max();
         deadline ? interval.set_end_max(*deadline) : interval.clear_end_max();
       }
+      for (v1::Constraint& constraint : *open.mutable_constraints()) {
+        if (constraint.has_precedence() && seed % 2 == 0)
+          constraint.mutable_precedence()->set_delay(20 * constraint.precedence().delay());
+      }
+      // A date at the deadline keeps the horizon from cutting anything off.
+      if (deadline) {
+        v1::IntervalVariable& date = *open.add_intervals();
+        date.set_start_min(*deadline);
+        date.set_end_max(*deadline);
+      }
       return RunLocally(open, {Parameters(seed, 1), 3});
     };
     const LocalResult near = solve(300);
@@ -167,6 +180,17 @@ TEST(Soundness, TransitionsBindPairsThatAreNoNeighboursAtOneInstant) {
   b.Order(v1::SequenceOrder::PREVIOUS, sequence, members[2], members[0]);
   for (uint64_t seed = 0; seed < 20; ++seed)
     EXPECT_EQ(JudgeAudited(b.model(), std::nullopt, seed), "");
+}
+
+// Rounding lets the product lie a little below 0, and there are 10^16 floats to refute there.
+TEST(Soundness, TheBoundOfAFloatDoesNotCreep) {
+  ModelBuilder b;
+  const IntervalRef task = b.Interval({.size = 1, .optional = true, .start = {0, 8}});
+  const ExprRef peak =
+      b.Eval(v1::Expression::END_EVAL, task, b.Piecewise({{4, 0, 1}, {4, 0, -1}}), -1);
+  const ExprRef cost = b.Value(b.Integer("cost", 2, 4));
+  b.Maximize(b.Sum({b.Negate(cost), b.Times(b.Times(b.Float(0.75), cost), peak)}));
+  EXPECT_EQ(JudgeAudited(b.model(), BruteForce(b.model()).best, 1), "");
 }
 
 TEST(Soundness, EverySolutionOfAWindowCompletes) {
