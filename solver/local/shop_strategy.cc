@@ -17,6 +17,8 @@ constexpr double kChildrenPerMember = 30;
 constexpr double kLastProgress = 1.3;
 constexpr int64_t kLeastPatience = 10000;
 constexpr int64_t kPatiencePerOperation = 20;
+// So many lanes fill a pool faster than they hear from each other, and do better to search deeper.
+constexpr int kManyLanes = 16;
 
 // The least distance within the pool, for each operation.
 constexpr double kFirstRadius = 0.5;
@@ -43,6 +45,11 @@ TabuSearch& ShopStrategy::tabu() {
 
 size_t ShopStrategy::Capacity() const {
   return std::min(kFirstCapacity + kCapacityStep * state_.generation, kLargestCapacity);
+}
+
+int64_t ShopStrategy::Patience() const {
+  const int64_t moves = std::max(kLeastPatience, kPatiencePerOperation * project_.size());
+  return (board_.settings.lanes >= kManyLanes ? moves * 5 / 2 : moves) * (1 + state_.generation);
 }
 
 double ShopStrategy::Progress() const {
@@ -187,8 +194,7 @@ void ShopStrategy::Run(Goal /*goal*/) {
       if (board_.work.Stopped()) return;
     }
     if (!std::exchange(started_, true)) tabu().Start(state_.running->order, state_.running->modes);
-    const int64_t patience = std::max(kLeastPatience, kPatiencePerOperation * project_.size());
-    const bool ended = tabu_->Run(patience * (1 + state_.generation));
+    const bool ended = tabu_->Run(Patience());
     state_.running = tabu_->best();
     if (ended || project_.exact) Publish(*state_.running);
     if (!ended) return;

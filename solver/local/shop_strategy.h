@@ -46,6 +46,7 @@ class ShopStrategy : public Strategy {
   void TakeNews();
   void Adopt(const Elite& child);
   size_t Capacity() const;
+  int64_t Patience() const;
   // How far this generation has come. From 1 on, the pool is no longer kept apart.
   double Progress() const;
 
