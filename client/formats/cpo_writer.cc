@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <string_view>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
 #include "client/formats/cpo_writing.h"
+#include "client/formats/file_io.h"
 #include "client/formats/readers.h"
 #include "solver/base/limits.h"
 #include "solver/model/describe.h"
@@ -47,6 +49,7 @@ std::string Writer::Integer(int64_t value) {
 }
 
 std::string Writer::Float(double value) {
+  if (!std::isfinite(value)) throw FormatError("a number of the model is too large for .cpo");
   const std::string text = FormatNumber(value);
   return text.find_first_of(".e") == std::string::npos ? text + ".0" : text;
 }

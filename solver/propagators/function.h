@@ -43,6 +43,7 @@ class Function : public Propagator {
 
   std::array<Term, kSides> sides_;
   std::array<bool, kSides> scoped_;
+  std::array<bool, kSides / 2> is_float_ = {};
   Lit presence_;
   Image image_;
   int64_t ticks_per_image_;

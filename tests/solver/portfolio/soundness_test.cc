@@ -193,6 +193,15 @@ TEST(Soundness, TheBoundOfAFloatDoesNotCreep) {
   EXPECT_EQ(JudgeAudited(b.model(), BruteForce(b.model()).best, 1), "");
 }
 
+// The inverse of each of the 10^15 floats next to 0 overflows.
+TEST(Soundness, TheFloatsNextToZeroAreNotCutOneByOne) {
+  ModelBuilder b;
+  const ExprRef base = b.Sum({b.Times(b.Float(-0.5), b.Value(b.Integer("x", 0, 3))),
+                              b.Times(b.Float(-0.25), b.Value(b.Integer("y", 0, 3)))});
+  b.Minimize(b.Apply(v1::Expression::POWER, {base, b.Float(-1)}));
+  EXPECT_EQ(JudgeJob(b.model(), BruteForce(b.model()).best, {Parameters(1, 1), 5}), "");
+}
+
 TEST(Soundness, EverySolutionOfAWindowCompletes) {
   Hunt(1500, kMedium,
        [](const v1::Model& model, uint64_t seed) { return JudgeWindows(model, seed, 4); });
