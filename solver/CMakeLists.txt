@@ -20,5 +20,5 @@ takt_library(takt_presolve DIRECTORY presolve DEPS takt_problem takt_proto absl:
 # Its cubic loop is worth vectorising.
 set_source_files_properties(presolve/transitions.cc PROPERTIES COMPILE_OPTIONS -O3)
 takt_library(takt_portfolio DIRECTORY portfolio
-             DEPS takt_insertion takt_local takt_presolve absl::statusor xxhash)
+             DEPS takt_insertion takt_local takt_merge takt_presolve absl::statusor)
 takt_library(takt_explain DIRECTORY explain DEPS takt_portfolio takt_model)

@@ -1,7 +1,5 @@
 #include "solver/explain/analysis_lane.h"
 
-#include <xxhash.h>
-
 #include <algorithm>
 #include <utility>
 #include <vector>
@@ -11,6 +9,7 @@
 #include "solver/explain/propagation.h"
 #include "solver/explain/refiner.h"
 #include "solver/explain/trial.h"
+#include "solver/portfolio/merge/merge.h"
 #include "solver/portfolio/seal.h"
 
 namespace takt {
@@ -19,16 +18,12 @@ namespace {
 // Each epoch goes over the model once, and that should be a small part of it.
 constexpr int64_t kPreparationsPerEpoch = 3;
 
-uint64_t HashOf(const std::string& bytes, uint64_t seed = 0) {
-  return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
-}
-
 }  // namespace
 
 AnalysisLane::AnalysisLane(std::shared_ptr<const AnalysisTask> task)
     : task_(std::move(task)),
       oracle_(std::make_unique<Oracle>(task_->parameters, std::vector<Answer>())),
-      told_(HashOf("")) {}
+      told_(HashBytes("")) {}
 
 AnalysisLane::~AnalysisLane() = default;
 
@@ -58,7 +53,7 @@ std::optional<StepResult> AnalysisLane::Step(const std::atomic<bool>& stop) {
   }
   if (stop) return std::nullopt;
   complete_ = analysis.complete();
-  const uint64_t hash = HashOf(analysis.SerializeAsString());
+  const uint64_t hash = HashBytes(analysis.SerializeAsString());
   if (std::exchange(told_, hash) != hash) *report.mutable_analysis() = std::move(analysis);
 
   // A checkpoint loses the work on the open question, so it waits for a fresh one.
@@ -93,7 +88,7 @@ v1::Analysis AnalysisLane::Refine(int64_t ticks, const std::atomic<bool>& stop,
 }
 
 uint64_t AnalysisLane::Owner() const {
-  return HashOf(task_->parameters.SerializeAsString(), task_->model.ByteSizeLong());
+  return HashBytes(task_->parameters.SerializeAsString(), task_->model.ByteSizeLong());
 }
 
 std::string AnalysisLane::Save() const {

@@ -1,13 +1,12 @@
 #include "solver/portfolio/prepared_model.h"
 
-#include <xxhash.h>
-
 #include <algorithm>
 #include <memory>
 #include <numeric>
 #include <string>
 
 #include "solver/local/load_bound.h"
+#include "solver/portfolio/merge/merge.h"
 #include "solver/routes/distance_bound.h"
 
 namespace takt {
@@ -46,10 +45,6 @@ Cost FirstBound(const Problem& problem, const std::optional<Project>& project,
   return bound;
 }
 
-uint64_t HashOf(const std::string& bytes, uint64_t seed) {
-  return XXH3_64bits_withSeed(bytes.data(), bytes.size(), seed);
-}
-
 }  // namespace
 
 PreparedModel::PreparedModel(const v1::Model& model, const v1::SearchParameters& given,
@@ -64,7 +59,7 @@ PreparedModel::PreparedModel(const v1::Model& model, const v1::SearchParameters&
       project(FindProject(problem)),
       routing(given.no_insertion() ? std::nullopt : FindRouting(problem)),
       first_bound(FirstBound(problem, project, routing)),
-      identity(HashOf(model.SerializeAsString(), HashOf(given.SerializeAsString(), 0))) {}
+      identity(HashBytes(model.SerializeAsString(), HashBytes(given.SerializeAsString(), 0))) {}
 
 bool PreparedModel::Allows(v1::SearchParameters::Strategy strategy) const {
   return parameters.strategies().empty() ||

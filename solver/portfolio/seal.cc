@@ -1,14 +1,13 @@
 #include "solver/portfolio/seal.h"
 
-#include <xxhash.h>
-
 #include "solver/base/bytes.h"
+#include "solver/portfolio/merge/merge.h"
 
 namespace takt {
 
 std::string Seal(const std::string& bytes, uint64_t owner) {
   ByteWriter sealed;
-  sealed(uint64_t{XXH3_64bits_withSeed(bytes.data(), bytes.size(), owner)}, bytes);
+  sealed(HashBytes(bytes, owner), bytes);
   return sealed.Take();
 }
 
@@ -17,8 +16,7 @@ std::optional<std::string> Unseal(std::string_view checkpoint, uint64_t owner) {
   uint64_t hash = 0;
   std::string bytes;
   sealed(hash, bytes);
-  if (!sealed.ok() || hash != XXH3_64bits_withSeed(bytes.data(), bytes.size(), owner))
-    return std::nullopt;
+  if (!sealed.ok() || hash != HashBytes(bytes, owner)) return std::nullopt;
   return bytes;
 }
 
