@@ -66,6 +66,7 @@ class LookAhead {
     int64_t ready;
     Project::Mode mode;
     std::array<const Project::Mode*, 2> next;  // Null where the machine is not known.
+    double score = 0;                          // When its machine last chose.
   };
   struct Queue {
     std::vector<Candidate> candidates;
@@ -147,8 +148,9 @@ class LookAhead {
     const double turns = 5 + static_cast<double>(ops_left_) / static_cast<double>(queues_.size());
     const double urgency = weights_.urgency * (1.5 / turns + 0.17 / std::sqrt(turns));
     Queue& queue = queues_[machine];
-    Candidate& best = *std::ranges::max_element(
-        CandidatesOf(machine), {}, [&](const Candidate& c) { return Score(c, now, urgency); });
+    for (Candidate& candidate : CandidatesOf(machine))
+      candidate.score = Score(candidate, now, urgency);
+    Candidate& best = *std::ranges::max_element(CandidatesOf(machine), {}, &Candidate::score);
     work_.Add(40 * std::ssize(CandidatesOf(machine)));
     Start(best.op);
     best = queue.candidates.back();
