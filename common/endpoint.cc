@@ -1,8 +1,10 @@
 #include "common/endpoint.h"
 
 #include <arpa/inet.h>
+#include <grpc/support/log.h>
 
 #include <algorithm>
+#include <cstdlib>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
@@ -13,6 +15,10 @@
 #include "common/status_macros.h"
 
 namespace takt {
+
+void SilenceGrpc() {
+  if (std::getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args*) {});
+}
 
 void AddCredentialFlags(Flags& flags, Endpoint& endpoint) {
   flags.Switch("--tls", endpoint.tls, "Use TLS, trusting the system's authorities");

@@ -40,6 +40,10 @@ bool IsUnixSocket(const std::string& address);
 // Whether only this machine can reach `address`, judging by its text alone.
 bool IsLocalAddress(const std::string& address);
 
+// For a client, unless GRPC_VERBOSITY is set. What matters of gRPC's own messages is also in the
+// status of the call that failed.
+void SilenceGrpc();
+
 }  // namespace takt
 
 #endif  // TAKT_COMMON_ENDPOINT_H_

@@ -89,6 +89,7 @@ absl::Status WriteFile(const std::string& path, const std::string& content) {
   } else {
     const std::string draft = absl::StrCat(DirectoryOf(path), "/.takt-", RandomId());
     error = WriteInPlace(draft, content);
+    if (error == 0 && S_ISREG(status.st_mode)) chmod(draft.c_str(), status.st_mode & 0777);
     if (error == 0 && rename(draft.c_str(), path.c_str()) != 0) error = errno;
     if (error != 0) unlink(draft.c_str());
   }

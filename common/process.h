@@ -12,6 +12,9 @@
 
 namespace takt {
 
+// The most threads that a worker may be given.
+inline constexpr int kMostThreads = 4096;
+
 // Seconds on a clock that never goes back.
 double SteadySeconds();
 
@@ -20,7 +23,8 @@ std::string RandomId();
 
 absl::StatusOr<std::string> ReadFile(const std::string& path);
 
-// Replaces a regular file in one step, so that it is never seen half written.
+// Replaces a regular file in one step and keeps its permissions. Writes through a link or a pipe,
+// and in place where the directory cannot be written.
 absl::Status WriteFile(const std::string& path, const std::string& content);
 
 // Fails if WriteFile would be refused `path`. Creates nothing.

@@ -12,6 +12,7 @@
 #include "common/build.h"
 #include "common/endpoint.h"
 #include "common/flags.h"
+#include "common/process.h"
 #include "common/status_macros.h"
 #include "daemon/server/http_server.h"
 #include "daemon/server/hub.h"
@@ -44,8 +45,9 @@ void AddFlags(Flags& flags, Settings& settings) {
   flags.Text("--listen", settings.rpc.address, "HOST:PORT",
              "For clients and workers; or unix:PATH");
   flags.Text("--data-dir", settings.data_directory, "DIR", "Where jobs are kept (required)");
-  flags.Text("--http", settings.http_address, "HOST:PORT", "For /metrics, /healthz and /readyz");
-  flags.Number("--local-workers", settings.local_workers, 0, 4096,
+  flags.Text("--http", settings.http_address, "HOST:PORT",
+             "For the dashboard, /metrics, /healthz and /readyz");
+  flags.Number("--local-workers", settings.local_workers, 0, kMostThreads,
                "Also run a worker with this many threads");
 
   SecurityOptions& security = settings.security;

@@ -16,7 +16,7 @@ takt_library(takt_local DIRECTORY local DEPS takt_search lemon)
 takt_library(takt_routes DIRECTORY routes DEPS takt_lns)
 takt_library(takt_insertion DIRECTORY insertion DEPS takt_routes)
 
-takt_library(takt_presolve DIRECTORY presolve DEPS takt_problem takt_proto absl::flat_hash_map)
+takt_library(takt_presolve DIRECTORY presolve DEPS takt_problem takt_model absl::flat_hash_map)
 # Its cubic loop is worth vectorising.
 set_source_files_properties(presolve/transitions.cc PROPERTIES COMPILE_OPTIONS -O3)
 takt_library(takt_portfolio DIRECTORY portfolio

@@ -191,13 +191,13 @@ absl::Status LaneHost::TakeState(HostedJob& job, v1::CoordinatorMessage::Step& s
     *state->mutable_incumbent() = *std::move(incumbent);
   }
   if (state->has_incumbent()) job.incumbent = {state, &state->incumbent()};
-  job.recent.Add(step.epoch() - 2, state);
+  job.recent.Add(step.epoch() - kEpochDelay, state);
   return absl::OkStatus();
 }
 
 absl::Status LaneHost::AddStep(const std::shared_ptr<HostedJob>& job,
                                v1::CoordinatorMessage::Step& step) {
-  const int64_t read = step.epoch() - 2;
+  const int64_t read = step.epoch() - kEpochDelay;
   if (step.has_shared()) TAKT_TRY(TakeState(*job, step));
   const SharedPointer* state = job->recent.Find(read);
   const auto found = job->runners.find(step.runner());

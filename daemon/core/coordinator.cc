@@ -62,7 +62,7 @@ void Coordinator::Tick() {
   }
   for (const WorkerId id : silent) DropWorker(id, "it has gone silent");
   for (Job* job : running_) job->Tick();
-  if (context_.now - last_scheduled_ >= options_.turn_seconds / 2) context_.reschedule = true;
+  if (context_.now - last_scheduled_ >= kTurnSeconds / 2) context_.reschedule = true;
   // A coordinator that is not ready may get no submission that would show it to be well again.
   if (!context_.last_commit.ok() && context_.now - last_probed_ >= kProbeSeconds) {
     last_probed_ = context_.now;

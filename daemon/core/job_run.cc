@@ -21,7 +21,7 @@ constexpr double kWarmUpsPerTurn = 4;
 
 Claim Job::MakeClaim() {
   const double held = context_.now - turn_started_;
-  const bool in_turn = threads_ > 0 && (!turn_warm_up_ || held < context_.options.turn_seconds ||
+  const bool in_turn = threads_ > 0 && (!turn_warm_up_ || held < kTurnSeconds ||
                                         held < kWarmUpsPerTurn * *turn_warm_up_);
   return {this, record_.job().parameters().priority(), in_turn, usage_, record_.number(), lanes()};
 }

@@ -10,7 +10,6 @@
 namespace takt {
 namespace {
 
-constexpr int64_t kLookahead = 2;  // Epoch e reads the merge of e - 2.
 constexpr double kStragglerFactor = 4;
 constexpr double kFirstStepSeconds = 30;  // Allowed until one has been seen.
 
@@ -146,7 +145,7 @@ absl::Status LaneSet::Grant(int max_busy) {
 }
 
 absl::Status LaneSet::GrantSteps(Runner& runner) {
-  int64_t last = std::min(merged(), runner.reported) + kLookahead;
+  int64_t last = std::min(merged(), runner.reported) + kEpochDelay;
   const v1::Limits& limits = record_.job().parameters().limits();
   if (limits.has_epochs()) last = std::min(last, limits.epochs() - record_.earlier_epochs());
   if (runner.granted == runner.reported) runner.waiting_since = context_.now;
@@ -154,7 +153,7 @@ absl::Status LaneSet::GrantSteps(Runner& runner) {
     v1::CoordinatorMessage::Step step;
     step.set_runner(runner.id);
     step.set_epoch(runner.granted + 1);
-    const int64_t read = step.epoch() - kLookahead;
+    const int64_t read = step.epoch() - kEpochDelay;
     StateFeed::Reader& reader = hosts_.at(runner.worker);
     if (read > 0) TAKT_TRY(feed_.Fill(read, reader, step));
     runner.bases.push_back(reader.incumbent);
@@ -269,7 +268,7 @@ JobChange::Epoch LaneSet::NextEntry(std::string shared) const {
       oldest_checkpoint = std::min(oldest_checkpoint, lane.checkpoint_epoch);
     }
   }
-  entry.keep_from = oldest_checkpoint + 1 - kLookahead;
+  entry.keep_from = oldest_checkpoint + 1 - kEpochDelay;
   return entry;
 }
 

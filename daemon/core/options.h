@@ -8,6 +8,9 @@
 
 namespace takt {
 
+// The shortest turn of a job among equals.
+inline constexpr double kTurnSeconds = 1;
+
 struct CoordinatorOptions {
   std::string build;  // Workers must have the same.
 
@@ -19,7 +22,6 @@ struct CoordinatorOptions {
 
   double worker_timeout_seconds = 10;  // Of silence, before a worker is given up.
   double straggler_seconds = 2;        // The least wait before a step is run elsewhere too.
-  double turn_seconds = 1;             // The shortest turn of a job among equals.
   int max_waiting_residents = 8;       // Jobs that keep their lanes on workers between turns.
 };
 

@@ -57,7 +57,8 @@ void AddCounters(const Counters& counters, Page& page) {
   page.Counter("takt_lane_moves_total", counters.lane_moves, "Lanes moved to idler workers");
   page.Counter("takt_workers_lost_total", counters.workers_lost,
                "Workers that left or went silent");
-  page.Counter("takt_workers_refused_total", counters.workers_refused, "Workers of another build");
+  page.Counter("takt_workers_refused_total", counters.workers_refused,
+               "Workers refused for their build or their number of threads");
   page.Counter("takt_job_crashes_total", counters.crashes, "Crashes of jobs on workers");
   page.Counter("takt_store_errors_total", counters.store_errors, "Commits that failed");
 

@@ -23,6 +23,11 @@ inline double FloatOfKey(int64_t key) {
   return key < 0 ? -std::bit_cast<double>(-key) : std::bit_cast<double>(key);
 }
 
+// What a value stands for: that of a float is its key.
+inline double NumberOf(bool is_float, int64_t value) {
+  return is_float ? FloatOfKey(value) : static_cast<double>(value);
+}
+
 }  // namespace takt
 
 #endif  // TAKT_SOLVER_BASE_FLOAT_KEY_H_

@@ -3,6 +3,7 @@
 #ifndef TAKT_SOLVER_BASE_LIMITS_H_
 #define TAKT_SOLVER_BASE_LIMITS_H_
 
+#include <algorithm>
 #include <cstdint>
 
 namespace takt {
@@ -15,6 +16,11 @@ inline constexpr int64_t kIntegerMax = (int64_t{1} << 53) - 1;
 
 // Stands for infinity as a time: beyond every one in a model, and far from overflow.
 inline constexpr int64_t kBeyondTime = int64_t{1} << 53;
+
+// One beyond the range of integers stands for all that are further out.
+constexpr int64_t Saturated(__int128_t value) {
+  return static_cast<int64_t>(std::clamp<__int128_t>(value, -kIntegerMax - 1, kIntegerMax + 1));
+}
 
 // Full intensity, unless an interval states another value.
 inline constexpr int64_t kDefaultGranularity = 100;

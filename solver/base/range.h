@@ -23,6 +23,13 @@ struct Range {
   constexpr Range Hull(Range other) const {
     return {std::min(min, other.min), std::max(max, other.max)};
   }
+  // Of the lesser, and of the greater, of a value from each.
+  constexpr Range Min(Range other) const {
+    return {std::min(min, other.min), std::min(max, other.max)};
+  }
+  constexpr Range Max(Range other) const {
+    return {std::max(min, other.min), std::max(max, other.max)};
+  }
   friend constexpr bool operator==(Range, Range) = default;
 };
 

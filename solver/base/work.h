@@ -20,6 +20,8 @@ class Work {
   // Allows `ticks` more from now.
   void Allow(int64_t ticks) { limit_ = ticks_ + ticks; }
   int64_t left() const { return limit_ - ticks_; }
+  // For a caller with nothing to do: its turn ends, and counts in full.
+  void SpendAll() { ticks_ = std::max(ticks_, limit_); }
 
   // The result is no longer wanted. Whatever is computed from here on is thrown away, so
   // acting on this cannot harm reproducibility.

@@ -25,10 +25,9 @@ struct Inference {
 
 struct CompileOptions {
   Inference inference = {};
-  // A machine gets a literal for the order of each pair unless it, or all machines together,
-  // would have more than this.
+  // A machine gets a literal for the order of each pair unless it would have more than this, or all
+  // machines together too many.
   int64_t most_pairs_on_machine = 2500;
-  int64_t most_pairs = 150000;
   bool redundant_machines = true;
   // The sequences, by position, whose order the caller will see to: their no-overlap, their
   // orders, their loads that can fall, and the Instance::neighbours.

@@ -1,5 +1,6 @@
 #include "solver/compile/cumuls.h"
 
+#include <algorithm>
 #include <utility>
 #include <vector>
 
@@ -12,6 +13,27 @@ namespace {
 
 // Its cost is quadratic.
 constexpr size_t kLargestForEdgeFinding = 400;
+
+// Cuts uses with no start or no end down to the times of the others, or their energy would
+// overflow.
+std::vector<Load> WithinReach(std::vector<Load> loads, const Domains& domains) {
+  const auto is_fixed = [](const Task& task) {
+    return task.start.IsConstant() && task.end.IsConstant();
+  };
+  Range reach = Range::Empty();
+  for (const auto& [task, height] : loads) {
+    if (!is_fixed(task)) reach = reach.Hull({domains.Min(task.start), domains.Max(task.end)});
+  }
+  if (reach.empty()) return loads;
+  for (auto& [task, height] : loads) {
+    if (!is_fixed(task) || (task.start.offset > -kBeyondTime && task.end.offset < kBeyondTime))
+      continue;
+    const Value start = std::clamp(task.start.offset, reach.min, reach.max);
+    const Value end = std::clamp(task.end.offset, reach.min, reach.max);
+    task = {Term::Constant(start), Term::Constant(end), Term::Constant(end - start)};
+  }
+  return loads;
+}
 
 void EncodeResource(Encoder& encoder, const Resource& resource) {
   const Term capacity = encoder.TermOf(resource.capacity);
@@ -30,8 +52,9 @@ void EncodeResource(Encoder& encoder, const Resource& resource) {
   if (loads.empty()) return;
   if (encoder.options.inference.timetable_edge_finding.value_or(has_energies) &&
       loads.size() <= kLargestForEdgeFinding) {
-    encoder.engine.Add<TimetableEdgeFinding>(loads, energies, capacity);
-    encoder.engine.Add<TimetableEdgeFinding>(Mirrored(loads), std::move(energies), capacity);
+    const std::vector<Load> finite = WithinReach(loads, encoder.domains);
+    encoder.engine.Add<TimetableEdgeFinding>(finite, energies, capacity);
+    encoder.engine.Add<TimetableEdgeFinding>(Mirrored(finite), std::move(energies), capacity);
   }
   encoder.engine.Add<Timetable>(std::move(loads), capacity, encoder.domains);
 }

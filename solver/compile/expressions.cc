@@ -21,7 +21,6 @@ constexpr Value kMostTiedValues = 128;
 constexpr int64_t kMostTies = 1 << 20;
 
 // Exponentials, logarithms and powers are rounded exactly, which is slow.
-constexpr int64_t kTicksPerImage = 30;
 constexpr int64_t kTicksPerPower = 2000;
 
 }  // namespace
@@ -196,7 +195,9 @@ Term ExpressionEncoder::EncodeFunction(const Node& node) {
   encoder_.engine.Add<Function>(
       result, TermOf(node.arguments[0]),
       node.arguments.size() == 2 ? TermOf(node.arguments[1]) : Term{}, image, domains_,
-      node.op >= Op::kExp && node.op <= Op::kPower ? kTicksPerPower : kTicksPerImage);
+      std::array{problem_.nodes[node.arguments.front()].is_float,
+                 problem_.nodes[node.arguments.back()].is_float},
+      node.op >= Op::kExp && node.op <= Op::kPower ? kTicksPerPower : Function::kTicksPerImage);
   return result;
 }
 

@@ -13,9 +13,8 @@
 namespace takt {
 namespace {
 
-// With more value literals than this, an all-different does with bounds.
-constexpr int64_t kMostLiterals = 1 << 21;
-// So it does unless told otherwise, if each item has more values than this for each item.
+// Unless told otherwise, an all-different does with bounds if each item has more values than this
+// for each item.
 constexpr int64_t kMostValuesPerItem = 16;
 // The depth of its recursion.
 constexpr size_t kLargestMatching = 5000;
@@ -89,7 +88,8 @@ void EncodeAllDifferent(Encoder& encoder, const Node& node, std::span<const Term
   const bool automatic = node.constant == Node::kAutomatic;
   const bool sparse =
       automatic && literals > kMostValuesPerItem * std::ssize(items) * std::ssize(open);
-  const bool by_values = !except.empty() || (enumerable && literals <= kMostLiterals && !sparse);
+  const bool by_values =
+      !except.empty() || (enumerable && literals <= kMostLiteralsOfConstraint && !sparse);
   const bool match = node.constant == Node::kDomains && open.size() <= kLargestMatching;
   const bool onto = by_values && EncodeByValues(encoder, open, except, match);
   // Hall intervals add little to the clauses on the values of a permutation.

@@ -188,8 +188,7 @@ Term ExpressionEncoder::EncodeExtremum(const Node& node) {
   Range range = encoder_.values.RangeOf(TermOf(node.arguments[0]));
   for (const int argument : node.arguments) {
     const Range other = encoder_.values.RangeOf(TermOf(argument));
-    range = is_min ? Range{std::min(range.min, other.min), std::min(range.max, other.max)}
-                   : Range{std::max(range.min, other.min), std::max(range.max, other.max)};
+    range = is_min ? range.Min(other) : range.Max(other);
   }
   const Term result = NewValue(range, node.is_float);
   if (range.IsPoint()) return result;

@@ -14,6 +14,8 @@
 namespace takt {
 namespace {
 
+// Literals for the orders of pairs, on all machines together.
+constexpr int64_t kMostPairs = 150000;
 using Kind = Sequence::Order::Kind;
 
 // Larger machines are swept by the rules that take O(n log n).
@@ -386,7 +388,7 @@ std::vector<Successors> EncodeSequences(Encoder& encoder) {
         }
       }
     }
-    sequences[index].Encode(pairs <= encoder.options.most_pairs, [&](int a, int b) {
+    sequences[index].Encode(pairs <= kMostPairs, [&](int a, int b) {
       const bool has_partners = same != nullptr && partners[a] != kNone && partners[b] != kNone;
       return has_partners ? sequences[same->first_sequence].Before(partners[a], partners[b])
                           : std::nullopt;

@@ -27,10 +27,11 @@ class StateEncoder {
       if (window.presence == kFalse || domains_.Max(window.length) == 0) continue;
       items_.push_back({&need, window, window, {}, BaseWindow(need)});
       times_ = times_.Hull({domains_.Min(window.start), domains_.Max(window.end)});
-      const bool simple = need.states.IsPoint() && !need.align_start && !need.align_end &&
-                          domains_.Min(window.length) > 0 &&
-                          Transition(need.states.min, need.states.min) == 0;
-      merging_ = merging_ && (simple || !need.holds_segment);
+      // A restriction may name states that the matrix lacks.
+      if (!need.holds_segment) continue;
+      merging_ = merging_ && need.states.IsPoint() && !need.align_start && !need.align_end &&
+                 domains_.Min(window.length) > 0 &&
+                 Transition(need.states.min, need.states.min) == 0;
     }
     for (Item& item : items_) AddSegment(item);
     const bool chained = !merging_ && resource_.triangular;

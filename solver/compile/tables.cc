@@ -63,7 +63,7 @@ std::vector<std::vector<Step>> LiveSteps(Encoder& encoder, const Node& node,
                                          std::span<const Term> word) {
   const std::vector<int64_t>& triples = encoder.problem.tables[node.table].values;
   std::vector<Step> steps;
-  Value last = node.constant;
+  Value last = 0;
   for (size_t i = 0; i < triples.size(); i += 3) {
     steps.push_back({triples[i], triples[i + 2], triples[i + 1]});
     last = std::max({last, triples[i], triples[i + 2]});
@@ -72,7 +72,7 @@ std::vector<std::vector<Step>> LiveSteps(Encoder& encoder, const Node& node,
   encoder.engine.work().Add((40 + 4 * std::ssize(word)) * std::ssize(steps));
   std::vector<std::vector<Step>> layers(word.size());
   std::vector<uint8_t> live(last + 1, 0);
-  live[node.constant] = 1;
+  live[0] = 1;
   for (size_t i = 0; i < word.size(); ++i) {
     for (const Step& step : steps) {
       if (live[step.from] != 0 && encoder.values.CanBe(word[i], step.symbol))
@@ -88,7 +88,7 @@ std::vector<std::vector<Step>> LiveSteps(Encoder& encoder, const Node& node,
     std::ranges::fill(live, 0);
     for (const Step& step : layers[i]) live[step.from] = 1;
   }
-  if (live[node.constant] == 0) encoder.engine.AddFact(kFalse);
+  if (live[0] == 0) encoder.engine.AddFact(kFalse);
   return layers;
 }
 
@@ -147,7 +147,7 @@ void EncodeRegular(Encoder& encoder, const Node& node, std::span<const Term> wor
   if (engine.refuted()) return;
   // Each list begins with the negated literal of its state, and goes on with its arcs.
   using States = std::map<Value, std::vector<Lit>>;
-  States before = {{node.constant, {kFalse}}};
+  States before = {{0, {kFalse}}};
   for (size_t i = 0; i < word.size(); ++i) {
     const std::vector<Step>& steps = layers[i];
     States after;

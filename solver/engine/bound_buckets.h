@@ -45,10 +45,6 @@ class BoundBuckets {
     int16_t shift;
   };
 
-  static uint64_t Distance(Value low, Value high) {
-    return static_cast<uint64_t>(high) - static_cast<uint64_t>(low);
-  }
-
   std::vector<Cut> cuts_;
   int32_t size_ = 0;
 };

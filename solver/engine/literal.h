@@ -12,6 +12,11 @@ namespace takt {
 
 using Value = int64_t;
 
+// That of two keys of floats may not fit a Value.
+constexpr uint64_t Distance(Value low, Value high) {
+  return static_cast<uint64_t>(high) - static_cast<uint64_t>(low);
+}
+
 // A signed view of a variable. `index` is even for x and odd for -x.
 struct VarId {
   int32_t index = 0;

@@ -1,6 +1,7 @@
 #include "solver/explain/analysis_lane.h"
 
 #include <algorithm>
+#include <cstdlib>
 #include <utility>
 #include <vector>
 
@@ -22,6 +23,8 @@ constexpr int64_t kPreparationsPerEpoch = 3;
 
 AnalysisLane::AnalysisLane(std::shared_ptr<const AnalysisTask> task)
     : task_(std::move(task)),
+      owner_(HashBytes(task_->parameters.SerializeAsString(),
+                       HashBytes(task_->model.SerializeAsString()))),
       oracle_(std::make_unique<Oracle>(task_->parameters, std::vector<Answer>())),
       told_(HashBytes("")) {}
 
@@ -60,7 +63,7 @@ std::optional<StepResult> AnalysisLane::Step(const std::atomic<bool>& stop) {
   if (!complete_ && oracle_->answers().size() > answered &&
       epoch_ - saved_epoch_ >= task_->pace.epochs_per_checkpoint) {
     result.checkpoint = Save();
-    Load(*result.checkpoint);
+    if (!Load(*result.checkpoint)) std::abort();
   }
   return result;
 }
@@ -87,18 +90,14 @@ v1::Analysis AnalysisLane::Refine(int64_t ticks, const std::atomic<bool>& stop,
   return analysis;
 }
 
-uint64_t AnalysisLane::Owner() const {
-  return HashBytes(task_->parameters.SerializeAsString(), task_->model.ByteSizeLong());
-}
-
 std::string AnalysisLane::Save() const {
   ByteWriter body;
   body(epoch_, told_, oracle_->answers());
-  return Seal(body.Take(), Owner());
+  return Seal(body.Take(), owner_);
 }
 
 bool AnalysisLane::Load(std::string_view checkpoint) {
-  const std::optional<std::string> bytes = Unseal(checkpoint, Owner());
+  const std::optional<std::string> bytes = Unseal(checkpoint, owner_);
   if (!bytes) return false;
   ByteReader body(*bytes);
   std::vector<Answer> answers;

@@ -39,10 +39,10 @@ class AnalysisLane {
  private:
   v1::Analysis Refine(int64_t ticks, const std::atomic<bool>& stop, v1::LaneReport& report);
   std::string Save() const;
-  bool Load(std::string_view checkpoint);
-  uint64_t Owner() const;
+  [[nodiscard]] bool Load(std::string_view checkpoint);
 
   std::shared_ptr<const AnalysisTask> task_;
+  uint64_t owner_;  // Of its checkpoints.
   std::unique_ptr<Oracle> oracle_;
   std::unique_ptr<Propagation> propagation_;
   int64_t epoch_ = 0;

@@ -1,10 +1,10 @@
 #include "solver/explain/core_search.h"
 
 #include <algorithm>
-#include <map>
 #include <utility>
 
 #include "solver/compile/compile.h"
+#include "solver/engine/decisions_behind.h"
 #include "solver/explain/trial.h"
 #include "solver/model/builder.h"
 #include "solver/presolve/presolve.h"
@@ -111,31 +111,11 @@ bool CoreSearch::Assume() {
 }
 
 void CoreSearch::TraceCore(int refuted) {
-  Engine& engine = instance_->engine;
-  const Domains& domains = engine.domains();
-  std::map<int, Value> needed;  // By position on the trail.
-  const auto need = [&](Lit lit) {
-    const int position = domains.EventOf(lit);
-    if (position < 0) return;
-    Value& value = needed.try_emplace(position, lit.value).first->second;
-    value = std::max(value, lit.value);
-  };
   answer_ = {Feasibility::kInfeasible, 0, {refuted}};
-  need(~assumptions_[refuted]);
-  std::vector<Lit> causes;
-  while (!needed.empty()) {
-    const auto [position, value] = *needed.rbegin();
-    needed.erase(position);
-    const Event event = domains.event(position);
-    if (event.reason.source == Reason::kDecision) {
-      // The first assumption that holds at a level has opened it.
-      const auto opener = std::ranges::lower_bound(levels_, event.level);
-      answer_.core.push_back(static_cast<int32_t>(opener - levels_.begin()));
-      continue;
-    }
-    causes.clear();
-    engine.Explain({event.var, value}, event.reason, position, causes);
-    for (const Lit cause : causes) need(cause);
+  for (const int level : DecisionsBehind(instance_->engine, ~assumptions_[refuted])) {
+    // The first assumption that holds at a level has opened it.
+    const auto opener = std::ranges::lower_bound(levels_, level);
+    answer_.core.push_back(static_cast<int32_t>(opener - levels_.begin()));
   }
 }
 

@@ -95,10 +95,8 @@ void Refiner::ShrinkRules(int64_t effort) {
   };
   const size_t outside_core = OrderRules(effort);
   rules_->Shrink(test, outside_core);
-  while (!rules_->IsMinimal()) {
+  for (; !rules_->IsMinimal() && effort < kGreatestEffort; effort *= kEffortGrowth)
     rules_->Shrink(test);
-    effort = std::min(kEffortGrowth * effort, kGreatestEffort);
-  }
 }
 
 void Refiner::ShrinkBounds() {

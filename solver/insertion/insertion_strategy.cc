@@ -126,7 +126,7 @@ Cost InsertionStrategy::Acceptable() {
   if (++state_.moves % round == 0) state_.known_best.clear();
   Cost cost = state_.current->cost;
   const bool is_float = board_.problem.nodes[board_.problem.objective.back()].is_float;
-  const double value = is_float ? FloatOfKey(cost.back()) : static_cast<double>(cost.back());
+  const double value = NumberOf(is_float, cost.back());
   const double left = 1 - static_cast<double>(state_.moves % round) / static_cast<double>(round);
   const double temperature =
       kHottest * left * left * std::fabs(value) / static_cast<double>(routing_.requests.size());

@@ -8,6 +8,7 @@ namespace {
 
 // Leaving the others out only weakens the check.
 constexpr size_t kMostWaiting = 16;
+// The bits of a set of targets.
 constexpr size_t kMostTargets = 64;
 // The search goes one call deeper for each member.
 constexpr size_t kMostMembers = 1000;

@@ -19,8 +19,6 @@ constexpr int64_t kDiveConflicts = 30;
 constexpr int64_t kMostPairsOnMachine = 4000;
 constexpr double kFarthestShift = 6;  // In lengths of a free interval.
 
-// No move takes longer than this for each variable of its engine and each conflict allowed.
-constexpr int64_t kTicksPerVariable = 20000;
 constexpr int64_t kTicksPerConflict = 100000;
 
 LearningSearch::Options DiveIn(ChronologicalBrancher::Style style) {

@@ -101,8 +101,7 @@ Restriction Improver::Relax(const Neighbourhood& neighbourhood, double ratio) {
 
 double Improver::FirstLevelOf(const Cost& cost) const {
   if (cost.empty()) return 0;
-  return problem_.nodes[problem_.objective[0]].is_float ? FloatOfKey(cost[0])
-                                                        : static_cast<double>(cost[0]);
+  return NumberOf(problem_.nodes[problem_.objective[0]].is_float, cost[0]);
 }
 
 Cost Improver::Acceptable() {

@@ -13,9 +13,7 @@ int VertexOf(const Problem& problem, const Node& node) {
   using Op = Node::Op;
   const int integers = static_cast<int>(problem.integers.size());
   if (node.op == Op::kVariable) return node.index;
-  return node.op == Op::kPresence || node.op == Op::kAttribute || node.op == Op::kEval
-             ? integers + node.index
-             : kNone;
+  return node.ReadsInterval() ? integers + node.index : kNone;
 }
 
 }  // namespace

@@ -7,15 +7,16 @@
 #include <utility>
 
 #include "solver/base/float_key.h"
+#include "solver/lns/partial_order.h"
 #include "solver/search/learning_search.h"
 #include "solver/search/solution_targets.h"
+#include "solver/search/whole_problem.h"
 
 namespace takt {
 namespace {
 
 constexpr double kFirstSize = 10;
 constexpr double kGrowth = 1.1;
-constexpr int64_t kTicksPerVariable = 20000;
 constexpr int64_t kTicksPerConflict = 300000;
 
 struct IntegerCompletion {
@@ -45,16 +46,13 @@ IntegerLns::IntegerLns(Board& board, int only)
 
 void IntegerLns::MoveTo(Assignment solution) {
   values_ = EvaluateNodes(problem_, solution);
-  orders_.clear();
-  for (int sequence = 0; sequence < std::ssize(problem_.sequences); ++sequence)
-    orders_.push_back(OrderOf(problem_, sequence, solution));
+  orders_ = OrdersOf(problem_, solution);
   state_.current = std::move(solution);
   board_.work.Add(30 * std::ssize(problem_.nodes));
 }
 
 double IntegerLns::FirstLevelOf(const Cost& cost) const {
-  return problem_.nodes[problem_.objective[0]].is_float ? FloatOfKey(cost[0])
-                                                        : static_cast<double>(cost[0]);
+  return NumberOf(problem_.nodes[problem_.objective[0]].is_float, cost[0]);
 }
 
 Cost IntegerLns::Acceptable() {
@@ -91,7 +89,8 @@ IntegerLns::Outcome IntegerLns::Complete(const IntegerFragment& fragment, bool s
     (vertex < problem_.integers.size() ? restriction.free_integers : restriction.free_intervals)
         .push_back(fragment.is_member[vertex] | (1 - graph_->is_decision[vertex]));
   }
-  const std::unique_ptr<Instance> instance = Compile(problem_, {}, board_.work, &restriction);
+  const std::unique_ptr<Instance> instance = Compile(
+      problem_, {.inference = WithSettings({}, board_.settings)}, board_.work, &restriction);
   if (board_.work.Stopped() || instance->engine.refuted()) return {std::nullopt, true};
   const bool shifted = shifts_objective && fragment.first_term != kNone;
   if (shifted) ShiftObjective(*instance, fragment.first_term);
@@ -170,7 +169,7 @@ void IntegerLns::Run(Goal /*goal*/) {
     state_.moves_in_vain = 0;
     MoveTo(*board_.best);
   }
-  if (graph_->decisions.empty()) board_.work.Add(std::max<int64_t>(board_.work.left(), 0));
+  if (graph_->decisions.empty()) board_.work.SpendAll();
   while (!board_.work.Spent() && !board_.exhausted) Move();
 }
 

@@ -9,6 +9,8 @@
 namespace takt {
 namespace {
 
+// A problem with many more intervals than this is cut into windows of so many.
+constexpr int64_t kWindowIntervals = 400;
 constexpr int kWindowsInLargeProblem = 6;
 
 // Cutting a window out and putting it back takes this long for each interval of the whole. The
@@ -19,13 +21,12 @@ constexpr int64_t kLeastWindowTicks = 30'000'000;
 
 }  // namespace
 
-LnsStrategy::LnsStrategy(Board& board, int window_intervals)
-    : board_(board), window_intervals_(window_intervals), place_(Random(board.lane).Fraction()) {}
+LnsStrategy::LnsStrategy(Board& board) : board_(board), place_(Random(board.lane).Fraction()) {}
 
 void LnsStrategy::Run(Goal /*goal*/) {
   const auto present = std::ranges::count(board_.best->present, 1);
   const bool large =
-      families_ || (!improver_ && present > kWindowsInLargeProblem * window_intervals_);
+      families_ || (!improver_ && present > kWindowsInLargeProblem * kWindowIntervals);
   large ? RunOnWindows() : RunOnWhole();
 }
 
@@ -50,7 +51,7 @@ void LnsStrategy::OpenWindow() {
   const auto first = static_cast<size_t>(place_ * static_cast<double>(present.size()));
   size_t end = first;
   // Options count less, since most of them stay absent in any one move.
-  for (; end < present.size() && intervals < 8 * static_cast<size_t>(window_intervals_); ++end) {
+  for (; end < present.size() && intervals < 8 * size_t{kWindowIntervals}; ++end) {
     free.push_back(present[end]);
     intervals += 7 + families_->intervals[present[end]].size();
   }

@@ -15,8 +15,7 @@ namespace takt {
 
 class LnsStrategy : public Strategy {
  public:
-  // A problem with many more intervals than `window_intervals` is cut into windows of that many.
-  explicit LnsStrategy(Board& board, int window_intervals = 400);
+  explicit LnsStrategy(Board& board);
 
   // Needs a solution on the board.
   void Run(Goal goal) override;
@@ -30,7 +29,6 @@ class LnsStrategy : public Strategy {
   void CloseWindow();
 
   Board& board_;
-  int window_intervals_;
   LnsTuning tuning_;
   double place_;  // Of the next window, as a share of the schedule.
 

@@ -69,9 +69,9 @@ class CostFinder {
     int64_t offset;
   };
 
-  double NumberOf(int node) const {
+  double NumberAt(int node) const {
     const int64_t value = evaluator_.values()[node];
-    return problem_.nodes[node].is_float ? FloatOfKey(value) : static_cast<double>(value);
+    return NumberOf(problem_.nodes[node].is_float, value);
   }
 
   // The node as a time, plus a constant.
@@ -153,10 +153,10 @@ class CostFinder {
       case Op::kFloatNegate:
         return pass(0, -1);
       case Op::kProduct:
-        return (is_fixed(0) && pass(1, NumberOf(arguments[0]))) ||
-               (is_fixed(1) && pass(0, NumberOf(arguments[1])));
+        return (is_fixed(0) && pass(1, NumberAt(arguments[0]))) ||
+               (is_fixed(1) && pass(0, NumberAt(arguments[1])));
       case Op::kDivide:
-        return is_fixed(1) && pass(0, 1 / NumberOf(arguments[1]));
+        return is_fixed(1) && pass(0, 1 / NumberAt(arguments[1]));
       case Op::kElement:
         return is_fixed(0) && pass(evaluator_.values()[arguments[0]] + 1, 1);
       default:
@@ -189,7 +189,7 @@ class CostFinder {
           leaf.op == Op::kEval ? Image(problem_.piecewise[leaf.function], {x, x}, false).min : x;
       evaluator_.Suppose(variable, value, between);
       work_.Add(100 + 30 * std::ssize(between));
-      return samples[x] = weights_[top] * NumberOf(top);
+      return samples[x] = weights_[top] * NumberAt(top);
     };
     const bool on_interval = leaf.op == Op::kEval || leaf.op == Op::kAttribute;
     const Range all = (on_interval ? problem_.intervals[leaf.index].Of(leaf.attribute) : leaf.range)

@@ -28,8 +28,7 @@ WindowNodes::WindowNodes(const Problem& whole, const Assignment& base, Problem& 
   if (whole.integers.size() <= kMostFreeIntegers) window.integers = whole.integers;
   for (int index = 0; index < std::ssize(whole.nodes); ++index) {
     const Node& node = whole.nodes[index];
-    const bool on_interval =
-        node.op == Op::kPresence || node.op == Op::kAttribute || node.op == Op::kEval;
+    const bool on_interval = node.ReadsInterval();
     const auto place =
         node.op == Op::kNext || node.op == Op::kPrevious ? variables.neighbour(node) : std::nullopt;
     const bool varies =
@@ -95,7 +94,7 @@ void WindowNodes::Fold(Node& node) {
     if (Varies(argument) || !(extremum || float_sum)) {
       node.arguments.push_back(Map(argument));
     } else if (float_sum) {
-      sum += whole_.nodes[argument].is_float ? FloatOfKey(value) : static_cast<double>(value);
+      sum += NumberOf(whole_.nodes[argument].is_float, value);
     } else if (extreme == kNone || (node.op == Op::kMin) == (value < values_[extreme])) {
       extreme = argument;
     }

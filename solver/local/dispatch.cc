@@ -12,8 +12,11 @@ namespace {
 
 class Dispatcher {
  public:
-  Dispatcher(const Project& project, Direction direction, const std::vector<int64_t>& priorities)
-      : floor_(project, direction), priorities_(priorities), queues_(project.setup_of.size()) {}
+  Dispatcher(const Project& project, Direction direction, const std::vector<int64_t>& priorities,
+             Work& work)
+      : floor_(project, direction, work),
+        priorities_(priorities),
+        queues_(project.setup_of.size()) {}
 
   Plan Run(const Work& work) {
     while (!work.Stopped()) {
@@ -56,8 +59,7 @@ class Dispatcher {
 
 Plan Dispatch(const Project& project, Direction direction, const std::vector<int64_t>& priorities,
               Work& work) {
-  work.Add(250 * int64_t{project.size()} + 5 * std::ssize(project.modes));
-  return Dispatcher(project, direction, priorities).Run(work);
+  return Dispatcher(project, direction, priorities, work).Run(work);
 }
 
 Plan DispatchStaggered(const Project& project, Work& work) {

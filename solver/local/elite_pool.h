@@ -58,7 +58,6 @@ class ElitePool {
   // The best first.
   const std::vector<Member>& members() const { return members_; }
   size_t size() const { return members_.size(); }
-  void KeepBest(size_t count) { members_.resize(std::min(count, members_.size())); }
 
   void Transfer(auto& archive) { archive(members_); }
 

@@ -231,7 +231,7 @@ void ListStrategy::Run(Goal /*goal*/) {
     Develop(std::move(child));
     ++state_.children;
     if (Progress() > kLastProgress) {
-      state_.pool.KeepBest(0);
+      state_.pool = {};
       state_.children = 0;
       ++state_.generation;
     }

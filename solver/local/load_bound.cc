@@ -4,6 +4,7 @@
 #include <array>
 #include <map>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 namespace takt {
@@ -23,7 +24,8 @@ struct Job {
 int64_t BoundOf(std::vector<Job> jobs, int64_t capacity) {
   __int128_t bound = kLongAgo;
   for (const auto side : {&Job::head, &Job::tail}) {
-    std::ranges::sort(jobs, std::greater(), side);
+    std::ranges::sort(jobs, std::greater(),
+                      [side](const Job& job) { return std::pair(job.*side, job.head + job.tail); });
     Job all = {INT64_MAX, INT64_MAX, 0};
     for (const Job& job : jobs) {
       all = {std::min(all.head, job.head), std::min(all.tail, job.tail), all.work + job.work};

@@ -42,7 +42,7 @@ class LookAhead {
       : project_(project),
         weights_(weights),
         work_(work),
-        floor_(project, kForward),
+        floor_(project, kForward, work),
         ahead_(WorkAhead(project, kForward)),
         queues_(project.setup_of.size()),
         ops_left_(project.size()) {
@@ -180,7 +180,6 @@ bool HasShortQueues(const Project& project) {
 }
 
 Plan DispatchLookingAhead(const Project& project, Random& random, Work& work) {
-  work.Add(250 * int64_t{project.size()} + 5 * std::ssize(project.modes));
   return LookAhead(project, DrawWeights(random), work).Run();
 }
 

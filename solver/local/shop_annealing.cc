@@ -25,12 +25,18 @@ constexpr double kModeChance = 0.35;
 }  // namespace
 
 bool ShopAnnealing::Applies(const Problem& problem, const Project& project) {
-  const auto of_neighbours = [](const Node& node) {
+  std::vector<uint8_t> is_span(problem.intervals.size(), 0);
+  for (const Project::Activity& activity : project.activities)
+    is_span[activity.interval] = activity.hull != kNone ? 1 : 0;
+  // The graph knows no neighbours, and of a span only its end.
+  const auto is_unknown = [&](const Node& node) {
+    if (node.op == Node::Op::kAttribute || node.op == Node::Op::kEval)
+      return node.attribute != Attribute::kEnd && is_span[node.index] != 0;
     return node.op == Node::Op::kNext || node.op == Node::Op::kPrevious;
   };
   return project.shop && project.exact && !project.makespan && !project.first_only &&
          project.size() <= kLargestShop && !problem.objective.empty() &&
-         std::ranges::none_of(problem.nodes, of_neighbours);
+         std::ranges::none_of(problem.nodes, is_unknown);
 }
 
 ShopAnnealing::ShopAnnealing(const Project& project, Board& board)
@@ -124,7 +130,7 @@ bool ShopAnnealing::MeetsDeadlines() {
 void ShopAnnealing::Run(Goal /*goal*/) {
   if (!state_.current) {
     const std::optional<Plan> plan = ToPlan(project_, *board_.best);
-    if (!plan) return board_.work.Add(board_.work.left());
+    if (!plan) return board_.work.SpendAll();
     state_.current = {0, OrderBy(plan->starts), plan->modes};
   }
   graph_.Load(state_.current->order, state_.current->modes);

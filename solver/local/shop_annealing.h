@@ -4,7 +4,7 @@
 // on a machine, or puts one of its operations on another machine (after Kreipl, 2000). Each move is
 // made, rated exactly, and perhaps taken back. The temperature follows a wanted share of accepted
 // rises, so the unit of the cost does not matter. Each round starts from the best solution, and is
-// twice as long as the one before.
+// twice as long as the one before, up to 256 times the first.
 
 #ifndef TAKT_SOLVER_LOCAL_SHOP_ANNEALING_H_
 #define TAKT_SOLVER_LOCAL_SHOP_ANNEALING_H_

@@ -4,11 +4,12 @@
 
 namespace takt {
 
-ShopFloor::ShopFloor(const Project& project, Direction direction)
+ShopFloor::ShopFloor(const Project& project, Direction direction, Work& work)
     : project_(project),
       direction_(direction),
       machines_(project.setup_of.size()),
       missing_(project.size()) {
+  work.Add(250 * int64_t{project.size()} + 5 * std::ssize(project.modes));
   plan_.modes.resize(project.size());
   plan_.makespan = kLongAgo;
   int64_t origin = 0;

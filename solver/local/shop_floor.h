@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "solver/base/work.h"
 #include "solver/local/project.h"
 
 namespace takt {
@@ -21,7 +22,8 @@ class ShopFloor {
   };
 
   // Backwards, times are reversed and calendars are left out, as the dates are not known.
-  ShopFloor(const Project& project, Direction direction);
+  // Charges `work` for scheduling every operation.
+  ShopFloor(const Project& project, Direction direction, Work& work);
 
   // An operation that was released since the last call, or kNone.
   int TakeReleased();

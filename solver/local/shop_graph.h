@@ -33,7 +33,6 @@ class ShopGraph {
   // If that closes a cycle, nothing changes and the result is false.
   bool Move(int op, int mode, int position);
 
-  const Project& project() const { return project_; }
   int size() const { return project_.size(); }
   int64_t makespan() const { return makespan_; }
   const std::vector<int32_t>& order() const { return order_; }

@@ -14,8 +14,7 @@ constexpr int kDraws = 16;
 
 int IntervalOf(const Problem& problem, const Node& node) {
   if (node.op == Op::kOneOf) return problem.alternatives[node.index].interval;
-  const bool reads = node.op == Op::kPresence || node.op == Op::kAttribute || node.op == Op::kEval;
-  return reads ? node.index : kNone;
+  return node.ReadsInterval() ? node.index : kNone;
 }
 
 }  // namespace

@@ -8,7 +8,6 @@ namespace takt {
 namespace {
 
 constexpr int64_t kConflictsPerCandidate = 50;
-constexpr int64_t kTicksPerVariable = 20000;
 // Placing more intervals one by one can take quadratic time.
 constexpr size_t kManyIntervals = 1000;
 
@@ -106,12 +105,13 @@ void Submitter::Complete(const Plan& plan, const Assignment& candidate, std::str
     search_.emplace(*instance_, board_.random, LearningSearch::Options{});
   }
   if (instance_->engine.refuted()) return;
-  const std::optional<Plan> mended = Mend(problem, project_, plan, board_.work);
-  const Allowance allowance(board_.work,
-                            kTicksPerVariable * instance_->engine.domains().variables());
+  const int64_t ticks = kTicksPerVariable * instance_->engine.domains().variables();
   const bool large = candidate.starts.size() > kManyIntervals;
+  if (const Allowance first(board_.work, ticks); large && CompleteAsItIs(candidate, strategy))
+    return;
+  const std::optional<Plan> mended = Mend(problem, project_, plan, board_.work);
+  const Allowance allowance(board_.work, ticks);
   const bool moved = mended && mended->starts != plan.starts;
-  if (large && CompleteAsItIs(candidate, strategy)) return;
   if (moved) CompleteAsItIs(ToAssignment(problem, project_, *mended), strategy);
   // Where consumers wait for producers, some jobs must end before others start.
   if (is_first && project_.shop && !problem.stocks.empty()) {

@@ -30,7 +30,6 @@ class TabuSearch {
 
   // Since Start. Its order has predecessors first.
   const Elite& best() const { return best_; }
-  ShopGraph& graph() { return graph_; }
 
  private:
   struct Move {

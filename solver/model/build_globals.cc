@@ -31,17 +31,7 @@ ExprRef ModelBuilder::CardinalityViolation(const Exprs& items,
 }
 
 ExprRef ModelBuilder::InSet(ExprRef item, std::vector<ClosedRange> set) {
-  std::ranges::sort(set, {}, &ClosedRange::min);
-  Values ranges;
-  for (const ClosedRange& range : set) {
-    if (range.min > range.max) continue;
-    if (!ranges.empty() && __int128_t{range.min} - 1 <= ranges.back()) {
-      ranges.back() = std::max(ranges.back(), range.max);
-    } else {
-      ranges.insert(ranges.end(), {range.min, range.max});
-    }
-  }
-  return Node(Global(E::IN_SET, {item}, {}, ranges));
+  return Node(Global(E::IN_SET, {item}, {}, Merged(std::move(set))));
 }
 
 ExprRef ModelBuilder::AllDifferent(const Exprs& items, const Values& except, E::Strength strength) {

@@ -89,21 +89,24 @@ IntegerRef ModelBuilder::Integer(std::string name, int64_t min, int64_t max) {
   return Integer(std::move(name), {ClosedRange(min, max)});
 }
 
+ModelBuilder::Values ModelBuilder::Merged(std::vector<ClosedRange> ranges) {
+  std::ranges::sort(ranges, {}, &ClosedRange::min);
+  Values ends;
+  for (const ClosedRange& range : ranges) {
+    if (range.min > range.max) continue;
+    if (!ends.empty() && __int128_t{range.min} - 1 <= ends.back()) {
+      ends.back() = std::max(ends.back(), range.max);
+    } else {
+      ends.insert(ends.end(), {range.min, range.max});
+    }
+  }
+  return ends;
+}
+
 IntegerRef ModelBuilder::Integer(std::string name, std::vector<ClosedRange> domain) {
   v1::IntegerVariable& variable = Locate(model_.add_integers());
   variable.set_name(std::move(name));
-  std::ranges::sort(domain, {}, &ClosedRange::min);
-  for (const ClosedRange& range : domain) {
-    if (range.min > range.max) continue;
-    const int last = variable.domain_size() - 1;
-    if (last >= 0 &&
-        (range.min <= variable.domain(last) || range.min - 1 == variable.domain(last))) {
-      variable.set_domain(last, std::max(variable.domain(last), range.max));
-    } else {
-      variable.add_domain(range.min);
-      variable.add_domain(range.max);
-    }
-  }
+  for (const int64_t end : Merged(std::move(domain))) variable.add_domain(end);
   return {model_.integers_size() - 1};
 }
 

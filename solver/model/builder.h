@@ -226,6 +226,8 @@ class ModelBuilder {
   template <typename Message>
   Message& Locate(Message* message) const;
   v1::Constraint& NewConstraint();
+  // The ends of the fewest ranges with the same values, ascending: min, max, min, ...
+  static Values Merged(std::vector<ClosedRange> ranges);
   // A node on `first` and then `second`, with `constants` as its array.
   v1::Expression Global(Operator op, const Exprs& first, const Exprs& second,
                         const Values& constants);

@@ -1,7 +1,8 @@
 // Judges a solution by the rules of model.proto alone. It shares no logic with the search.
 //
 // The model must have passed validation; the solution may be anything. The time is O(n log n),
-// times the number of types where a transition matrix binds every pair.
+// times the number of types where a transition matrix binds every pair. Rectangles take quadratic
+// time, and an automaton its steps for each letter.
 
 #ifndef TAKT_SOLVER_MODEL_CHECKER_H_
 #define TAKT_SOLVER_MODEL_CHECKER_H_

@@ -144,7 +144,7 @@ void EaseConstraint(v1::Model& model, v1::Constraint& constraint, int64_t amount
     if (rule.has_min()) rule.set_min(std::max(rule.min() - amount, -kIntegerMax));
   } else if (constraint.has_precedence()) {
     constraint.mutable_precedence()->set_delay(
-        std::max(constraint.precedence().delay() - amount, -kIntervalMax));
+        std::max(constraint.precedence().delay() - amount, -kIntegerMax));
   } else {
     E comparison = model.expressions(constraint.holds());
     comparison.set_arguments(1, Shifted(model, comparison.arguments(1), amount));

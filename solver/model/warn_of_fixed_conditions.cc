@@ -7,6 +7,7 @@
 
 #include "solver/model/declared_ranges.h"
 #include "solver/model/formula.h"
+#include "solver/model/precedence_kind.h"
 #include "solver/model/warnings.h"
 
 namespace takt {
@@ -144,11 +145,9 @@ bool IsImpossible(const v1::Model& model, const v1::Precedence& rule) {
   const DeclaredRanges before(first);
   const DeclaredRanges after(second);
   if (before.IsEmpty() || after.IsEmpty()) return false;
-  const int points = rule.kind() % 4;
-  const Range from = points < 2 ? before.end : before.start;
-  const Range to = points % 2 == 1 ? after.end : after.start;
-  return from.min + rule.delay() > to.max ||
-         (rule.kind() >= v1::Precedence::END_AT_START && from.max + rule.delay() < to.min);
+  const Range from = IsFromEnd(rule) ? before.end : before.start;
+  const Range to = IsToEnd(rule) ? after.end : after.start;
+  return from.min + rule.delay() > to.max || (IsExact(rule) && from.max + rule.delay() < to.min);
 }
 
 }  // namespace

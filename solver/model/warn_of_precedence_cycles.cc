@@ -12,6 +12,7 @@
 #include "solver/base/flat_lists.h"
 #include "solver/model/declared_ranges.h"
 #include "solver/model/formula.h"
+#include "solver/model/precedence_kind.h"
 #include "solver/model/warnings.h"
 
 namespace takt {
@@ -36,11 +37,10 @@ class Cycles {
     for (int i = 0; i < model.constraints_size(); ++i) {
       const v1::Precedence& rule = model.constraints(i).precedence();
       if (!model.constraints(i).has_precedence() || rule.has_delay_expression()) continue;
-      const int kind = rule.kind() % 4;
-      const int from = 2 * rule.before() + (kind < 2 ? 1 : 0);
-      const int to = 2 * rule.after() + kind % 2;
+      const int from = 2 * rule.before() + (IsFromEnd(rule) ? 1 : 0);
+      const int to = 2 * rule.after() + (IsToEnd(rule) ? 1 : 0);
       Add({from, to, i}, rule.delay());
-      if (rule.kind() >= v1::Precedence::END_AT_START) Add({to, from, i}, -rule.delay());
+      if (IsExact(rule)) Add({to, from, i}, -rule.delay());
     }
     leaving_.Build(points_);
     entering_.Build(points_);

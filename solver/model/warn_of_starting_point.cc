@@ -91,8 +91,8 @@ class StartingPointCheck {
       const Range length = DeclaredRanges(variable).length;
       const int given = (value.has_start() ? 1 : 0) + (value.has_end() ? 1 : 0);
       if (given < (length.min == length.max ? 1 : 2)) return;
-      const int64_t start = std::clamp(value.start(), -kIntegerMax, kIntegerMax);
-      const int64_t end = std::clamp(value.end(), -kIntegerMax, kIntegerMax);
+      const int64_t start = value.start();
+      const int64_t end = value.end();
       solution_.set_present(index, true);
       solution_.set_starts(index, value.has_start() ? start : end - length.min);
       solution_.set_ends(index, value.has_end() ? end : start + length.min);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cstdlib>
 #include <utility>
 
 #include "solver/portfolio/listing.h"
@@ -102,7 +103,7 @@ class Lane::State {
     return Seal(body.Take(), Owner());
   }
 
-  bool Load(std::string_view checkpoint) {
+  [[nodiscard]] bool Load(std::string_view checkpoint) {
     const std::optional<std::string> bytes = Unseal(checkpoint, Owner());
     if (!bytes) return false;
     ByteReader body(*bytes);
@@ -203,7 +204,8 @@ std::optional<StepResult> Lane::Step(const v1::SharedState& shared, const std::a
   if (state_->IsCheckpointDue()) {
     result.checkpoint = state_->Save();
     state_ = std::make_unique<State>(state_->model(), state_->index());
-    state_->Load(*result.checkpoint);
+    // To go on from half a state would show only once the lane has to be recovered.
+    if (!state_->Load(*result.checkpoint)) std::abort();
   }
   return result;
 }

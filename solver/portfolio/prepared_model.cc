@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <memory>
-#include <numeric>
 #include <string>
 
 #include "solver/local/load_bound.h"
+#include "solver/portfolio/merge/enumeration.h"
 #include "solver/portfolio/merge/merge.h"
 #include "solver/routes/distance_bound.h"
 
@@ -18,16 +18,10 @@ std::optional<bool> IsExtended(v1::SearchParameters::Inference level) {
 }
 
 TellingVariables TellingOf(const v1::Model& model, const v1::SearchParameters& parameters) {
-  const auto& given = parameters.enumeration();
-  TellingVariables telling = {{given.integers().begin(), given.integers().end()},
-                              {given.intervals().begin(), given.intervals().end()}};
-  if (parameters.has_enumeration() && telling.integers.empty() && telling.intervals.empty()) {
-    telling.integers.resize(model.integers_size());
-    telling.intervals.resize(model.intervals_size());
-    std::iota(telling.integers.begin(), telling.integers.end(), 0);
-    std::iota(telling.intervals.begin(), telling.intervals.end(), 0);
-  }
-  return telling;
+  if (!parameters.has_enumeration()) return {};
+  const auto telling = SpeltOut(model, parameters.enumeration());
+  return {{telling.integers().begin(), telling.integers().end()},
+          {telling.intervals().begin(), telling.intervals().end()}};
 }
 
 Cost FirstBound(const Problem& problem, const std::optional<Project>& project,

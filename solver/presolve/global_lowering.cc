@@ -13,8 +13,6 @@ using Op = Node::Op;
 using Nodes = GlobalLowering::Nodes;
 using Values = GlobalLowering::Values;
 
-constexpr int64_t kMostLiteralsOfConstraint = 1 << 21;
-
 Values SortedSet(Values values) {
   std::ranges::sort(values);
   values.erase(std::unique(values.begin(), values.end()), values.end());
@@ -37,10 +35,7 @@ Values GlobalLowering::ArrayAt(bool has_array, int array) const {
 bool GlobalLowering::CanBe(int item, int64_t value) const {
   const Node& node = nodes_[item];
   if (!node.range.Contains(value)) return false;
-  if (node.op != Op::kVariable) return true;
-  const std::vector<Range>& holes = problem_.integers[node.index].holes;
-  const auto hole = std::ranges::lower_bound(holes, value, {}, &Range::max);
-  return hole == holes.end() || hole->min > value;
+  return node.op != Op::kVariable || !problem_.integers[node.index].HasHoleAt(value);
 }
 
 bool GlobalLowering::AreEnumerable(const Nodes& items) const {

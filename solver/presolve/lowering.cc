@@ -7,6 +7,7 @@
 
 #include "solver/base/float_key.h"
 #include "solver/base/limits.h"
+#include "solver/model/precedence_kind.h"
 #include "solver/presolve/cumuls.h"
 #include "solver/presolve/expression_lowering.h"
 #include "solver/presolve/transitions.h"
@@ -48,13 +49,12 @@ Guide GuideOf(const v1::Model& model) {
   guide.ends.resize(model.intervals_size());
   guide.sequences.resize(model.sequences_size());
   for (const auto& value : model.starting_point().integers()) {
-    guide.integers[value.variable()] = std::clamp(value.value(), -kIntegerMax, kIntegerMax);
+    guide.integers[value.variable()] = value.value();
   }
   for (const auto& value : model.starting_point().intervals()) {
-    const auto time = [](int64_t at) { return std::clamp(at, -kIntervalMax, kIntervalMax); };
     if (value.has_present()) guide.present[value.interval()] = value.present();
-    if (value.has_start()) guide.starts[value.interval()] = time(value.start());
-    if (value.has_end()) guide.ends[value.interval()] = time(value.end());
+    if (value.has_start()) guide.starts[value.interval()] = value.start();
+    if (value.has_end()) guide.ends[value.interval()] = value.end();
   }
   for (const auto& value : model.starting_point().sequences()) {
     guide.sequences[value.sequence()] = ToVector<int>(value.intervals());
@@ -183,14 +183,12 @@ class Lowering {
   }
 
   void AddPrecedence(const v1::Precedence& precedence) {
-    // The kinds stand in the order end-start, end-end, start-start, start-end, and then again.
-    const int points = precedence.kind() % 4;
-    const Point from = (points < 2 ? Point::End : Point::Start)(precedence.before());
-    const Point to = (points % 2 == 1 ? Point::End : Point::Start)(precedence.after());
+    const Point from = (IsFromEnd(precedence) ? Point::End : Point::Start)(precedence.before());
+    const Point to = (IsToEnd(precedence) ? Point::End : Point::Start)(precedence.after());
     const int delay_node = precedence.has_delay_expression()
                                ? expressions_.NodeOf(precedence.delay_expression())
                                : kNone;
-    if (precedence.kind() >= v1::Precedence::END_AT_START) {
+    if (IsExact(precedence)) {
       AddEquality(from, to, precedence.delay(), delay_node);
     } else {
       problem_.precedences.push_back({from, to, precedence.delay(), delay_node});
@@ -395,7 +393,7 @@ CostScale::CostScale(const v1::Model& model, const Problem& problem) {
 
 double CostScale::ToModel(int level, int64_t cost) const {
   const int64_t value = levels_[level].maximize ? -cost : cost;
-  return levels_[level].is_float ? FloatOfKey(value) : static_cast<double>(value);
+  return NumberOf(levels_[level].is_float, value);
 }
 
 int64_t CostScale::FromModel(int level, double value) const {

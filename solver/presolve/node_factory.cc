@@ -22,7 +22,8 @@ int NodeFactory::Add(Node node) {
                                 node.function,
                                 node.table,
                                 node.constant,
-                                node.boundary};
+                                node.boundary,
+                                std::ssize(node.arguments)};
     key.insert(key.end(), node.arguments.begin(), node.arguments.end());
     key.insert(key.end(), node.coefficients.begin(), node.coefficients.end());
     const auto [known, is_new] = known_.try_emplace(std::move(key), index);
@@ -72,7 +73,7 @@ bool NodeFactory::AsIntegers(std::vector<int>& arguments) {
   for (const int argument : arguments) {
     const Node& node = (*this)[argument];
     const int64_t most = std::max(-node.range.min, node.range.max);
-    const double number = node.is_float ? FloatOfKey(most) : static_cast<double>(most);
+    const double number = NumberOf(node.is_float, most);
     const bool whole = node.op == Op::kConstant && std::floor(number) == number;
     if (node.is_float && node.op != Op::kToFloat && !whole) return false;
     magnitude += number;

@@ -45,10 +45,7 @@ Range RangeOfLinear(const Problem& problem, const Node& node) {
   }
   if (node.op == Op::kAtMostZero) return {max <= 0 ? 1 : 0, min <= 0 ? 1 : 0};
   if (node.op == Op::kIsZero) return {min == 0 && max == 0 ? 1 : 0, min <= 0 && max >= 0 ? 1 : 0};
-  const auto narrow = [](__int128_t value) {
-    return static_cast<int64_t>(std::clamp<__int128_t>(value, -kIntegerMax - 1, kIntegerMax + 1));
-  };
-  return {narrow(min), narrow(max)};
+  return {Saturated(min), Saturated(max)};
 }
 
 Range RangeOfFloatSum(const Problem& problem, const Node& node) {
@@ -57,8 +54,8 @@ Range RangeOfFloatSum(const Problem& problem, const Node& node) {
   for (const int index : node.arguments) {
     const Node& argument = problem.nodes[index];
     const auto [low, high] = argument.range;
-    min += argument.is_float ? FloatOfKey(low) : static_cast<double>(low);
-    max += argument.is_float ? FloatOfKey(high) : static_cast<double>(high);
+    min += NumberOf(argument.is_float, low);
+    max += NumberOf(argument.is_float, high);
   }
   return {FloatKey(min), FloatKey(max)};
 }
@@ -67,9 +64,7 @@ Range RangeOfExtremum(const Problem& problem, const Node& node) {
   Range range = node.op == Op::kOr ? Range{} : problem.nodes[node.arguments[0]].range;
   for (const int argument : node.arguments) {
     const Range other = problem.nodes[argument].range;
-    range = node.op == Op::kMin
-                ? Range{std::min(range.min, other.min), std::min(range.max, other.max)}
-                : Range{std::max(range.min, other.min), std::max(range.max, other.max)};
+    range = node.op == Op::kMin ? range.Min(other) : range.Max(other);
   }
   return range;
 }

@@ -68,7 +68,7 @@ int64_t Evaluator::OfFloatSum(const Node& node) const {
   double sum = 0;
   for (const int argument : node.arguments) {
     const int64_t value = values_[argument];
-    sum += problem_.nodes[argument].is_float ? FloatOfKey(value) : static_cast<double>(value);
+    sum += NumberOf(problem_.nodes[argument].is_float, value);
   }
   return FloatKey(sum);
 }

@@ -42,11 +42,11 @@ int64_t DistanceToTable(Values items, Values rows) {
 // The states are numbered from 0.
 int64_t DistanceToLanguage(Values word, const Node& node, Values steps) {
   const int64_t never = std::ssize(word) + 1;
-  int64_t last = node.constant;
+  int64_t last = 0;
   for (size_t i = 0; i < steps.size(); i += 3) last = std::max({last, steps[i], steps[i + 2]});
   std::vector<int64_t> costs(last + 1, never);
   std::vector<int64_t> next;
-  costs[node.constant] = 0;
+  costs[0] = 0;
   for (const int64_t symbol : word) {
     next.assign(costs.size(), never);
     for (size_t i = 0; i < steps.size(); i += 3) {

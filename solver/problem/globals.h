@@ -12,6 +12,8 @@ namespace takt {
 
 // A range of at most this many values can have a literal for each.
 inline constexpr int64_t kMostValueLiterals = 4096;
+// And the items of one constraint this many together.
+inline constexpr int64_t kMostLiteralsOfConstraint = 1 << 21;
 
 constexpr bool IsEnumerable(Range range) { return range.max - range.min < kMostValueLiterals; }
 

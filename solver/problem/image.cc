@@ -23,17 +23,11 @@ struct Argument {
   Range range;
   bool is_float;
 
-  double At(int64_t value) const {
-    return is_float ? FloatOfKey(value) : static_cast<double>(value);
-  }
+  double At(int64_t value) const { return NumberOf(is_float, value); }
   Argument Within(Range part) const { return {range.Intersection(part), is_float}; }
 };
 
 Range PointAt(int64_t value) { return {value, value}; }
-
-int64_t Saturated(__int128_t value) {
-  return static_cast<int64_t>(std::clamp<__int128_t>(value, -kIntegerMax - 1, kIntegerMax + 1));
-}
 
 // The hull of `f` at the corners, which is its image if it is monotonic in each argument.
 template <typename F>

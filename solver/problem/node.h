@@ -53,7 +53,7 @@ struct Node {
     kInTable,        // Whether the arguments are a row of `table`.
     // Global constraints, as model.proto defines them. These occur in Problem::required only.
     kAllDifferent,  // But for the coefficients, which are sorted. `constant` is its Strength.
-    kRegular,       // From the state `constant` by the triples of `table` to a coefficient.
+    kRegular,       // From the state 0 by the triples of `table` to a coefficient.
     kInverse,       // The first `constant` arguments against the others.
     kCircuit,       // A subcircuit if `constant` is 1.
     kBinPacking,    // The coefficients are the weights.
@@ -90,6 +90,9 @@ struct Node {
   bool total = true;  // It is defined whenever its arguments are.
   Polarity polarity = kExact;
 
+  bool ReadsInterval() const {
+    return op == Op::kPresence || op == Op::kAttribute || op == Op::kEval;
+  }
   bool IsLinear() const { return op == Op::kLinear || IsComparison(); }
   bool IsComparison() const { return op == Op::kAtMostZero || op == Op::kIsZero; }
   bool IsGlobal() const { return op >= Op::kCount && op <= Op::kRectangles; }

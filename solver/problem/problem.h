@@ -26,6 +26,11 @@ inline constexpr int64_t kForbidden = int64_t{1} << 54;
 struct Integer {
   Range range;
   std::vector<Range> holes;
+
+  bool HasHoleAt(int64_t value) const {
+    const auto hole = std::ranges::lower_bound(holes, value, {}, &Range::max);
+    return hole != holes.end() && hole->min <= value;
+  }
 };
 
 enum class Presence : uint8_t { kPresent, kOptional, kAbsent };

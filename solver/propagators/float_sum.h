@@ -19,9 +19,7 @@ struct Operand {
   Term term;
   bool is_float = false;
 
-  double ToDouble(Value value) const {
-    return is_float ? FloatOfKey(value) : static_cast<double>(value);
-  }
+  double ToDouble(Value value) const { return NumberOf(is_float, value); }
   Operand operator-() const { return {-term, is_float}; }
 };
 

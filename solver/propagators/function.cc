@@ -1,25 +1,20 @@
 #include "solver/propagators/function.h"
 
-#include <cstdlib>
 #include <numeric>
 #include <utility>
-
-#include "solver/base/limits.h"
 
 namespace takt {
 
 Function::Function(Term result, Term first, Term second, Image image, const Domains& domains,
-                   int64_t ticks_per_image)
+                   std::array<bool, 2> is_float, int64_t ticks_per_image)
     : sides_{result, -result, first, -first, second, -second},
       scoped_{},
+      is_float_(is_float),
       presence_(domains.Presence(result.var)),
       image_(std::move(image)),
       ticks_per_image_(ticks_per_image) {
-  for (int side = 0; side < kSides; ++side) {
+  for (int side = 0; side < kSides; ++side)
     scoped_[side] = domains.Presence(sides_[side].var) == presence_;
-    // No integer comes so far from 0, and the key of any float does that is not next to it.
-    if (std::abs(domains.Min(sides_[side])) > 2 * kIntegerMax) is_float_[side / 2] = true;
-  }
 }
 
 void Function::Subscribe(Subscriptions& subscriptions) const {
@@ -64,7 +59,7 @@ bool Function::Propagate(Domains& domains, Work& work) {
       min = 1 - box[opposite];
       // An image of floats may be exact for a point and a little wide for a range. To cut such
       // points one by one would take all day.
-      if (min == box[side] + 1 && is_float_[side / 2]) continue;
+      if (min == box[side] + 1 && is_float_[side / 2 - 1]) continue;
     }
     if (min > box[side] && !domains.Set(sides_[side].AtLeast(min), Because(side))) return false;
   }

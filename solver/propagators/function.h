@@ -22,11 +22,12 @@ class Function : public Propagator {
   // Holds every value of f on the box, and nothing else if the box is a point. It is empty only
   // if f is undefined on the whole box.
   using Image = std::function<Range(Range, Range)>;
+  static constexpr int64_t kTicksPerImage = 30;
 
   // An argument is never optional, or is present exactly when the result is. A function of one
-  // argument takes a constant as its second.
+  // argument takes a constant as its second. `is_float` tells of each argument.
   Function(Term result, Term first, Term second, Image image, const Domains& domains,
-           int64_t ticks_per_image = 30);
+           std::array<bool, 2> is_float = {}, int64_t ticks_per_image = kTicksPerImage);
 
   void Subscribe(Subscriptions& subscriptions) const override;
   bool Propagate(Domains& domains, Work& work) override;
@@ -43,7 +44,7 @@ class Function : public Propagator {
 
   std::array<Term, kSides> sides_;
   std::array<bool, kSides> scoped_;
-  std::array<bool, kSides / 2> is_float_ = {};
+  std::array<bool, 2> is_float_;
   Lit presence_;
   Image image_;
   int64_t ticks_per_image_;

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <utility>
 
-#include "solver/propagators/task.h"
+#include "solver/base/nearly_sorted.h"
 
 namespace takt {
 

@@ -6,6 +6,7 @@
 
 #include <vector>
 
+#include "solver/base/nearly_sorted.h"
 #include "solver/propagators/task.h"
 
 namespace takt {

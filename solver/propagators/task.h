@@ -3,7 +3,6 @@
 #ifndef TAKT_SOLVER_PROPAGATORS_TASK_H_
 #define TAKT_SOLVER_PROPAGATORS_TASK_H_
 
-#include <algorithm>
 #include <vector>
 
 #include "solver/base/limits.h"
@@ -55,25 +54,6 @@ template <typename T>
 std::vector<T> Mirrored(std::vector<T> items) {
   for (T& item : items) item = item.Mirrored();
   return items;
-}
-
-// Sorts `order` by `keys`, then by index. Near-linear if it was sorted by similar keys before.
-inline void SortNearlySorted(std::vector<int>& order, const std::vector<Value>& keys) {
-  const auto before = [&keys](int a, int b) {
-    return keys[a] < keys[b] || (keys[a] == keys[b] && a < b);
-  };
-  int64_t moves_left = 16 * std::ssize(order);
-  for (size_t i = 1; i < order.size(); ++i) {
-    const int item = order[i];
-    size_t at = i;
-    for (; at > 0 && before(item, order[at - 1]); --at) order[at] = order[at - 1];
-    order[at] = item;
-    moves_left -= static_cast<int64_t>(i - at);
-    if (moves_left < 0) {
-      std::ranges::sort(order, before);
-      return;
-    }
-  }
 }
 
 }  // namespace takt

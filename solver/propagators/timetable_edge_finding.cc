@@ -5,6 +5,8 @@
 #include <tuple>
 #include <utility>
 
+#include "solver/base/nearly_sorted.h"
+
 namespace takt {
 namespace {
 

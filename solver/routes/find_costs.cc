@@ -68,12 +68,9 @@ class CostFinder {
   using Key = std::tuple<int, int, double, double, double>;
   using Keys = std::vector<std::pair<int, Key>>;  // With a type, where that matters.
 
-  static double NumberOf(const Node& node, int64_t value) {
-    return node.is_float ? FloatOfKey(value) : static_cast<double>(value);
-  }
   bool IsConstant(int node) const { return problem_.nodes[node].range.IsPoint(); }
   double ConstantOf(int node) const {
-    return NumberOf(problem_.nodes[node], problem_.nodes[node].range.min);
+    return NumberOf(problem_.nodes[node].is_float, problem_.nodes[node].range.min);
   }
 
   void FindLegLevel() {
@@ -111,8 +108,9 @@ class CostFinder {
   std::vector<double> LevelWeights() const {
     const auto ratio = [this](int level) {
       const Node& node = problem_.nodes[problem_.objective[level]];
-      return std::min(NumberOf(node, node.range.max) - NumberOf(node, node.range.min) + 1,
-                      kMostLevelRatio);
+      return std::min(
+          NumberOf(node.is_float, node.range.max) - NumberOf(node.is_float, node.range.min) + 1,
+          kMostLevelRatio);
     };
     const int count = static_cast<int>(problem_.objective.size());
     std::vector<double> weights(count, 1);
@@ -288,8 +286,7 @@ class CostFinder {
   void AddLegs(int index) {
     VehicleKind& kind = routing_.kinds[index];
     const Routing::Travel& travel = routing_.travel[kind.travel];
-    const int types =
-        static_cast<int>(travel.stride == 0 ? travel.times.size() : travel.stride) - 1;
+    const int types = travel.types();
     std::vector<std::vector<Term>> outgoing(kind.stays.size());
     std::vector<std::vector<Term>> incoming(kind.stays.size());
     bool any_incoming = false;
@@ -357,8 +354,7 @@ class CostFinder {
 
   void AddGuide(VehicleKind& kind, double rate) {
     const Routing::Travel& travel = routing_.travel[kind.travel];
-    const int types =
-        static_cast<int>(travel.stride == 0 ? travel.times.size() : travel.stride) - 1;
+    const int types = travel.types();
     for (Stay& stay : kind.stays) {
       const auto [row, is_new] =
           RowOf(guides_, {kind.travel, travel.stride == 0 ? 0 : stay.type, stay.duration}, types);

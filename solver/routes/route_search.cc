@@ -28,8 +28,8 @@ RuinShape DrawShape(Random& random) {
   return RuinShape::kStrings;
 }
 
-// Ways to order requests, by what should come first. Each is as likely as it is
-// often here.
+// Ways to order requests, by what should come first. kOrders lists each in proportion to its
+// chance; there, kKeys leaves the order random.
 enum Key : uint8_t { kBulky, kFar, kClose, kNarrow, kEarly, kLate, kKeys };
 constexpr std::array kOrders = {kKeys, kKeys, kKeys,  kKeys,   kKeys,   kBulky, kBulky,
                                 kFar,  kFar,  kClose, kNarrow, kNarrow, kEarly, kLate};

@@ -13,7 +13,6 @@ namespace takt {
 namespace {
 
 constexpr int64_t kConflictsPerCandidate = 50;
-constexpr int64_t kTicksPerVariable = 20000;
 
 void SetTimes(int interval, int64_t start, int64_t end, Assignment& assignment) {
   assignment.present[interval] = 1;

@@ -93,7 +93,7 @@ void RouteStrategy::Run(Goal /*goal*/) {
       Offer();
       if (!StartRound()) {
         state_ = {};
-        board_.work.Add(board_.work.left());
+        board_.work.SpendAll();
         return;
       }
     }

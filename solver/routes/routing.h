@@ -96,6 +96,7 @@ struct Routing {
   // The least times between neighbours, by type.
   struct Travel {
     const int64_t* From(int type) const { return &times[type * stride]; }
+    int types() const { return static_cast<int>(stride == 0 ? times.size() : stride) - 1; }
 
     std::vector<int64_t> times;
     size_t stride = 0;

@@ -1,12 +1,13 @@
 #include "solver/search/core_strategy.h"
 
 #include <algorithm>
-#include <map>
 #include <utility>
 
 #include "solver/compile/compile.h"
+#include "solver/engine/decisions_behind.h"
 #include "solver/problem/analysis.h"
 #include "solver/problem/integer_roles.h"
+#include "solver/search/whole_problem.h"
 
 namespace takt {
 namespace {
@@ -58,7 +59,7 @@ void CoreStrategy::Build() {
   }
   AnalyzeNodes(problem_);
   board_.work.Add(200 * std::ssize(problem_.nodes));
-  instance_ = Compile(problem_, {}, board_.work);
+  instance_ = Compile(problem_, {.inference = WithSettings({}, board_.settings)}, board_.work);
   if (board_.work.Stopped()) return;
   // A sum that could overflow would forbid solutions.
   finished_ = !std::all_of(problem_.objective.begin() + 1, problem_.objective.end(),
@@ -97,28 +98,11 @@ void CoreStrategy::Assume() {
 }
 
 std::vector<int32_t> CoreStrategy::CoreOf(int failed) {
-  Engine& engine = instance_->engine;
-  const Domains& domains = engine.domains();
   std::vector<int32_t> core = {failed};
-  std::map<int, Value> needed;  // By position on the trail.
-  std::vector<Lit> causes = {TermOf(failed).AtLeast(parts_[failed].floor + 1)};
-  while (true) {
-    for (const Lit cause : causes) {
-      const int position = domains.EventOf(cause);
-      if (position < 0) continue;
-      Value& value = needed.try_emplace(position, cause.value).first->second;
-      value = std::max(value, cause.value);
-    }
-    board_.work.Add(40 * std::ssize(causes));
-    if (needed.empty()) return core;
-    const auto [position, value] = *needed.rbegin();
-    needed.erase(position);
-    const Event& event = domains.event(position);
-    causes.clear();
-    engine.Explain({event.var, value}, event.reason, position, causes);
-    if (event.reason.source == Reason::kDecision)
-      core.push_back(assumed_[decided_[event.level - 1]]);
-  }
+  const Lit raised = TermOf(failed).AtLeast(parts_[failed].floor + 1);
+  for (const int level : DecisionsBehind(instance_->engine, raised))
+    core.push_back(assumed_[decided_[level - 1]]);
+  return core;
 }
 
 void CoreStrategy::Relax(std::vector<int32_t> core) {

@@ -55,9 +55,7 @@ bool IntegerSelector::CanBe(int integer, Value value) const {
   const Term term = instance_.integers[integer];
   if (value < domains_.Min(term) || value > domains_.Max(term)) return false;
   if (const Entry* entry = Find(integer, value)) return !domains_.IsFalse(entry->lit);
-  const std::vector<Range>& holes = instance_.problem.integers[integer].holes;
-  const auto hole = std::ranges::lower_bound(holes, value, {}, &Range::max);
-  return hole == holes.end() || hole->min > value;
+  return !instance_.problem.integers[integer].HasHoleAt(value);
 }
 
 std::optional<Lit> IntegerSelector::Equals(int integer, Value value) const {
@@ -80,7 +78,7 @@ void IntegerSelector::CatchUp() {
     backtracks_ = domains_.backtracks();
     return;
   }
-  if (std::exchange(backtracks_, domains_.backtracks()) != backtracks_) {
+  if (std::exchange(backtracks_, domains_.backtracks()) != domains_.backtracks()) {
     for (; !removals_.empty() &&
            domains_.LastEvent(removals_.back().var) != removals_.back().position;
          removals_.pop_back()) {
@@ -152,7 +150,6 @@ int IntegerSelector::Choose(std::span<const int> integers, Order order, double n
   const bool shuffles = noise > 0 && random_.Chance(noise);
   for (const int integer : integers) {
     if (domains_.IsFixed(instance_.integers[integer].var)) continue;
-    if (order == Order::kInput) return integer;
     const double score = ScoreOf(integer, order);
     if (best == kNone || score < least) {
       best = integer;
@@ -214,7 +211,6 @@ Value IntegerSelector::Preferred(int integer, const Phase::Preference& preferenc
 
 Value IntegerSelector::ValueFor(int integer, int phase, Phase::ValueOrder order) {
   const Term term = instance_.integers[integer];
-  if (order == Phase::ValueOrder::kMax) return domains_.Max(term);
   if (order == Phase::ValueOrder::kMedian || order == Phase::ValueOrder::kRandom) {
     const Variable& variable = variables_[integer];
     const int64_t size =

@@ -20,11 +20,11 @@ class IntegerSelector {
  public:
   IntegerSelector(Instance& instance, Random& random);
 
-  // The open one of `integers` to decide next; there is one. `noise` is the chance of breaking a
-  // tie at random.
+  // The open one of `integers` to decide next, by an order other than the input's; there is one.
+  // `noise` is the chance of breaking a tie at random.
   int Choose(std::span<const int> integers, Phase::VariableOrder order, double noise);
 
-  // The value to try first for an open integer, by an order other than the two that split.
+  // The value to try first for an open integer, by an order that neither splits nor takes a bound.
   Value ValueFor(int integer, int phase, Phase::ValueOrder order);
   bool CanBe(int integer, Value value) const;
   // Nothing if the engine has no open literal for that.

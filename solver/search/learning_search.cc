@@ -25,10 +25,6 @@ int64_t Luby(uint64_t index) {
   return static_cast<int64_t>((index + 1) / 2);
 }
 
-uint64_t Distance(Value low, Value high) {
-  return static_cast<uint64_t>(high) - static_cast<uint64_t>(low);
-}
-
 }  // namespace
 
 LearningSearch::LearningSearch(Instance& instance, Random& random, const Options& options)

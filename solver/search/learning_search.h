@@ -15,6 +15,9 @@
 
 namespace takt {
 
+// For each variable of its engine, the work allowed to a search that completes one candidate.
+inline constexpr int64_t kTicksPerVariable = 20000;
+
 enum class SearchResult {
   kSolution,   // The engine holds one.
   kExhausted,  // The engine admits no solution.

@@ -210,6 +210,13 @@ TEST_F(JobsTest, AnInjectedSolutionSurvivesACrashAndReachesTheLanes) {
   EXPECT_EQ(BestValue(id), 7);
 }
 
+TEST_F(JobsTest, AnAnalysisTakesNoSolution) {
+  request.mutable_parameters()->mutable_search()->set_analysis(v1::SearchParameters::PROPAGATION);
+  request.mutable_parameters()->mutable_search()->set_lanes(1);
+  EXPECT_EQ(Inject(cluster.Submit(request), SumSolution(7)).status().code(),
+            Code::kFailedPrecondition);
+}
+
 TEST_F(JobsTest, AProvedJobCannotBeResumed) {
   request.mutable_model()->clear_objectives();
   *request.mutable_start() = SumSolution(3);

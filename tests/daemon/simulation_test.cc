@@ -189,6 +189,11 @@ TEST(SimulationTest, EveryFaultScheduleEndsOnTheFaultFreeFingerprint) {
   const char* wanted = std::getenv("TAKT_SCHEDULES");
   const int schedules = wanted == nullptr ? 200 : std::atoi(wanted);
   Tally tally;
+  for (const char* fault :
+       {"workers killed", "workers frozen", "links cut", "workers added", "reports spoiled",
+        "store outages", "coordinator crashes", "pauses and cancels"}) {
+    tally[fault] = 0;
+  }
   for (int seed = 1; seed <= schedules && !HasFailure(); ++seed) {
     SCOPED_TRACE(testing::Message() << "seed " << seed);
     Schedule(seed, tally).Run();

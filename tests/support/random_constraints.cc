@@ -205,8 +205,8 @@ void ModelGrower::AddStateFunction() {
     Attempt(3, [&] {
       const R::Kind kind = random_.Chance(0.5) ? R::ALWAYS_EQUAL : OneOf(R::Kind_MIN, R::Kind_MAX);
       const v1::Window window = AnyWindow();
-      const int least =
-          kind == R::ALWAYS_EQUAL || kind == R::ALWAYS_IN ? Between(0, states - 1) : 0;
+      const int most = kind == R::ALWAYS_IN ? states : states - 1;
+      const int least = kind == R::ALWAYS_EQUAL || kind == R::ALWAYS_IN ? Between(0, most) : 0;
       const ClosedRange range = {least, least + Between(0, 1)};
       const double aligned = kind == R::ALWAYS_EQUAL || kind == R::ALWAYS_CONSTANT ? 0.3 : 0;
       const bool align_start = random_.Chance(aligned);

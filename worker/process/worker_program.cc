@@ -148,7 +148,7 @@ int RunWorker(int argc, char** argv, Engine engine) {
   Flags flags("takt-worker", "Runs lanes for a Takt coordinator.");
   flags.Examples("takt-worker --coordinator 127.0.0.1:7411 --threads 8");
   flags.Text("--coordinator", endpoint.address, "HOST:PORT", "The coordinator", "TAKT_SERVER");
-  flags.Number("--threads", threads, 1, 4096, "Lanes to run at once");
+  flags.Number("--threads", threads, 1, kMostThreads, "Lanes to run at once");
   flags.Text("--name", name, "TEXT", "Shown in lists and logs");
   flags.Bytes("--memory-limit", memory_limit,
               "Fail any job that needs more here (default: 90% of the memory; 0: none)");

@@ -12,9 +12,6 @@ namespace {
 
 using Reports = std::span<const HashedReport* const>;
 
-// A lane reads the merge of an epoch this many epochs later.
-constexpr int64_t kDelay = 2;
-
 absl::Status CheckPositions(const google::protobuf::RepeatedField<int32_t>& positions, int count,
                             const char* list) {
   for (const int position : positions) {
@@ -41,11 +38,11 @@ void DealParts(Reports reports, MergeOutcome& outcome) {
     }
   }
   // Until the lanes have read the last deal, an idle one may not be.
-  if (state.dealt_epoch() > 0 && state.epoch() < state.dealt_epoch() + kDelay) return;
+  if (state.dealt_epoch() > 0 && state.epoch() < state.dealt_epoch() + kEpochDelay) return;
   const size_t busy = reports.size() - idle.size();
   if (busy == 0) {
     state.set_proved(true);
-  } else if (state.epoch() % kDelay == 0) {
+  } else if (state.epoch() % kEpochDelay == 0) {
     outcome.shared.set_parts_wanted(static_cast<int>((idle.size() + busy - 1) / busy));
   }
 }
@@ -66,13 +63,17 @@ absl::Status ValidateEnumeration(const v1::Model& model, const v1::SearchParamet
   return status;
 }
 
+v1::SearchParameters::Enumeration SpeltOut(const v1::Model& model,
+                                           v1::SearchParameters::Enumeration telling) {
+  if (!telling.integers().empty() || !telling.intervals().empty()) return telling;
+  for (int i = 0; i < model.integers_size(); ++i) telling.add_integers(i);
+  for (int i = 0; i < model.intervals_size(); ++i) telling.add_intervals(i);
+  return telling;
+}
+
 EnumerationMerge::EnumerationMerge(const v1::Model& model,
                                    v1::SearchParameters::Enumeration telling)
-    : model_(model), telling_(std::move(telling)) {
-  if (!telling_.integers().empty() || !telling_.intervals().empty()) return;
-  for (int i = 0; i < model.integers_size(); ++i) telling_.add_integers(i);
-  for (int i = 0; i < model.intervals_size(); ++i) telling_.add_intervals(i);
-}
+    : model_(model), telling_(SpeltOut(model, std::move(telling))) {}
 
 EnumerationMerge::Key EnumerationMerge::KeyOf(const v1::Solution& solution) const {
   std::vector<int64_t> values;

@@ -21,6 +21,10 @@ namespace takt {
 // InvalidArgument if `search` asks for an enumeration that `model` does not allow.
 absl::Status ValidateEnumeration(const v1::Model& model, const v1::SearchParameters& search);
 
+// With every variable of `model` if `telling` names none.
+v1::SearchParameters::Enumeration SpeltOut(const v1::Model& model,
+                                           v1::SearchParameters::Enumeration telling);
+
 class EnumerationMerge {
  public:
   // `model` outlives this, and `telling` has passed validation.

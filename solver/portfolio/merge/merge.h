@@ -20,6 +20,9 @@
 
 namespace takt {
 
+// A step of epoch e reads the merge of epoch e - kEpochDelay.
+inline constexpr int64_t kEpochDelay = 2;
+
 // The most exchange payload that one shared state carries. Each lane may have a worker of its own
 // that must be sent the state, so many lanes get less.
 size_t MostExchangeBytes(size_t lanes);

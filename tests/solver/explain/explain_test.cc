@@ -342,6 +342,21 @@ TEST(Propagation, KeepsLateTimesAndGaps) {
   EXPECT_FALSE(left.intervals(2).may_be_present());
 }
 
+TEST(Propagation, WeighsEnergyBesideAUseThatNeverEnds) {
+  // The tasks need 5 * 4 * 400, and there is 8 * 1000 less 3 * 100. None has a compulsory part.
+  std::string text = "load = stepAt(5, 100)";
+  for (int i = 0; i < 5; ++i) text += " + pulse(intervalVar(size=4, end=0..8), 400)";
+  const v1::Model model = Cpo(text + "; load <= 1000;");
+  EXPECT_FALSE(Reports({model, Asking(Search::PROPAGATION)}).back().analysis().has_domains());
+}
+
+TEST(Propagation, TakesStatesThatTheMatrixLacks) {
+  const v1::Model model =
+      Cpo("a = intervalVar(size=1); f = stateFunction(transitionMatrix(0, 1, 1, 0));"
+          "alwaysIn(f, a, 2000000000, 2000000000);");
+  EXPECT_TRUE(Reports({model, Asking(Search::PROPAGATION)}).back().analysis().has_domains());
+}
+
 TEST(Propagation, LosesNoRandomSolution) {
   int solved = 0;
   for (const uint64_t seed : Seeds(300)) {

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <cstdlib>
 #include <numeric>
+#include <stdexcept>
 #include <vector>
 
 namespace takt {
@@ -17,6 +18,7 @@ inline std::vector<uint64_t> Seeds(int count) {
   const char* seed = std::getenv("TAKT_TEST_SEED");
   const uint64_t first = seed == nullptr ? 1 : std::strtoull(seed, nullptr, 10);
   const double factor = scale == nullptr ? 1 : std::strtod(scale, nullptr);
+  if (factor <= 0) throw std::invalid_argument("TAKT_TEST_SCALE must be a positive number");
   std::vector<uint64_t> seeds(static_cast<size_t>(count * factor));
   std::iota(seeds.begin(), seeds.end(), first);
   return seeds;

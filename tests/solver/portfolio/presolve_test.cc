@@ -27,6 +27,20 @@ TEST(Presolve, ComparisonsOfTimesBecomePrecedencesAndRanges) {
   EXPECT_TRUE(Presolve(b.model(), false).precedences.empty());
 }
 
+TEST(Presolve, SharesNoNodesWhoseArgumentsAndConstantsOnlyReadAlike) {
+  // Whichever number the node of z gets, one of these exceptions equals it.
+  for (int64_t except = 0; except < 8; ++except) {
+    ModelBuilder b;
+    const ExprRef x = b.Value(b.Integer("x", 0, 9));
+    const ExprRef y = b.Value(b.Integer("y", 0, 9));
+    b.Require(b.AllDifferent({x, y}, {except}));
+    b.Require(b.AllDifferent({x, y, b.Value(b.Integer("z", 0, 9))}));
+    EXPECT_EQ(
+        std::ranges::count(Presolve(b.model(), true).nodes, Node::Op::kAllDifferent, &Node::op), 2)
+        << except;
+  }
+}
+
 TEST(Presolve, LogicOnPresencesEntersTheNetwork) {
   ModelBuilder b;
   ModelBuilder::Exprs present;

@@ -36,15 +36,19 @@ void Hunt(int models, const RandomModelOptions& options,
 }
 
 void AgainstBruteForce(int models, const Judge& judge) {
+  size_t judged = 0;
   Hunt(models, {}, [&](const v1::Model& model, uint64_t seed) {
     const BruteForceResult truth = BruteForce(model);
+    judged += truth.complete ? 1 : 0;
     return truth.complete ? judge(model, truth.best, seed) : "";
   });
+  EXPECT_GT(2 * judged, Seeds(models).size()) << "the referee settles too few models";
 }
 
 // Too large for brute force: the referee is a plain search with no rewrites and no costly rules.
 void AgainstPlainSearch(int models, const Judge& judge,
                         const RandomModelOptions& options = kMedium) {
+  size_t judged = 0;
   Hunt(models, options, [&](const v1::Model& model, uint64_t seed) {
     LocalJob plain = {Parameters(seed + 1, 1, {Kind::LEARNING}), 12};
     plain.parameters.set_no_presolve(true);
@@ -52,8 +56,10 @@ void AgainstPlainSearch(int models, const Judge& judge,
     plain.parameters.set_cumul_inference(Kind::BASIC);
     const LocalResult truth = RunLocally(model, plain);
     if (!truth.fault.empty() || !truth.state.proved()) return truth.fault;
+    ++judged;
     return judge(model, truth.best, seed);
   });
+  EXPECT_GT(2 * judged, Seeds(models).size()) << "the referee settles too few models";
 }
 
 std::string JudgeAllStrategies(const v1::Model& model, const Optimum& optimum, uint64_t seed) {

@@ -14,14 +14,10 @@
 namespace takt {
 namespace {
 
-void ExpectSound(const std::function<Definition(Case&)>& build) {
-  const TrialResult result = RunTrials(3000, build);
-  EXPECT_EQ(result.fault, "");
-  EXPECT_GT(result.inferences, 100);
-}
+constexpr int kCases = 3000;
 
 TEST(Linear, MatchesItsDefinition) {
-  ExpectSound([](Case& c) -> Definition {
+  ExpectSound(kCases, [](Case& c) -> Definition {
     const Lit enforcement = c.random.Chance(0.5) ? c.domains.NewBool() : kTrue;
     std::vector<Weighted> terms(4);
     for (auto& [var, coefficient] : terms) {
@@ -40,7 +36,7 @@ TEST(Linear, MatchesItsDefinition) {
 }
 
 TEST(Choice, MatchesItsDefinition) {
-  ExpectSound([](Case& c) -> Definition {
+  ExpectSound(kCases, [](Case& c) -> Definition {
     const Lit presence = c.random.Chance(0.5) ? c.domains.NewBool() : kTrue;
     const Term result = c.Variable(-1, 3, 5, presence) + 1;
     std::vector<Option> options(3);
@@ -58,7 +54,7 @@ TEST(Choice, MatchesItsDefinition) {
 }
 
 TEST(AtMostOne, MatchesItsDefinition) {
-  ExpectSound([](Case& c) -> Definition {
+  ExpectSound(kCases, [](Case& c) -> Definition {
     std::vector<Lit> lits(5);
     for (Lit& lit : lits) lit = c.Variable(0, 1, 2).AtLeast(2);
     c.Add<AtMostOne>(lits);
@@ -70,7 +66,7 @@ TEST(AtMostOne, MatchesItsDefinition) {
 
 // The float operand and the result span a few neighbouring doubles, where rounding decides.
 TEST(FloatSum, MatchesItsDefinition) {
-  ExpectSound([](Case& c) -> Definition {
+  ExpectSound(kCases, [](Case& c) -> Definition {
     const Value large = FloatKey(c.random.Chance(0.5) ? 0x1p53 : -0x1p52);
     const VarId result = c.Variable(large - 3, large + 1, 5).var;
     std::vector<Operand> operands = {
@@ -87,7 +83,7 @@ TEST(FloatSum, MatchesItsDefinition) {
 
 TEST(Function, MatchesIntegerProductQuotientAndRemainder) {
   using Op = Node::Op;
-  ExpectSound([](Case& c) -> Definition {
+  ExpectSound(kCases, [](Case& c) -> Definition {
     const Lit presence = c.random.Chance(0.3) ? c.domains.NewBool() : kTrue;
     const Term result = c.Variable(-6, 2, 12, presence);
     const Term a = c.Variable(-7, 3, 9, c.random.Chance(0.5) ? presence : kTrue) + 1;

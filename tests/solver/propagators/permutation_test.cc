@@ -12,12 +12,6 @@
 namespace takt {
 namespace {
 
-void ExpectSound(int cases, const std::function<Definition(Case&)>& build, bool redundant = false) {
-  const TrialResult result = RunTrials(cases, build, redundant);
-  EXPECT_EQ(result.fault, "");
-  EXPECT_GT(result.inferences, 100);
-}
-
 void AddExactlyOne(Case& c, const std::vector<Lit>& lits) {
   c.engine.AddClause(lits);
   c.engine.Add<AtMostOne>(lits);

@@ -17,15 +17,11 @@
 namespace takt {
 namespace {
 
+constexpr int kCases = 3000;
+
 constexpr bool kRedundant = true;
 constexpr Value kFirstTime = -2;
 constexpr Value kLastTime = 25;
-
-void ExpectSound(const std::function<Definition(Case&)>& build, bool redundant = false) {
-  const TrialResult result = RunTrials(3000, build, redundant);
-  EXPECT_EQ(result.fault, "");
-  EXPECT_GT(result.inferences, 100);
-}
 
 std::vector<Task> AnyTasks(Case& c, int count, Value horizon) {
   std::vector<Task> tasks(count);
@@ -59,9 +55,11 @@ Definition MachineWith(Case& c) {
   return TakeTurns(c.domains, tasks);
 }
 
-TEST(DetectablePrecedences, EnforceTheMachine) { ExpectSound(MachineWith<DetectablePrecedences>); }
-TEST(EdgeFinding, LosesNoSolution) { ExpectSound(MachineWith<EdgeFinding>, kRedundant); }
-TEST(NotLast, LosesNoSolution) { ExpectSound(MachineWith<NotLast>, kRedundant); }
+TEST(DetectablePrecedences, EnforceTheMachine) {
+  ExpectSound(kCases, MachineWith<DetectablePrecedences>);
+}
+TEST(EdgeFinding, LosesNoSolution) { ExpectSound(kCases, MachineWith<EdgeFinding>, kRedundant); }
+TEST(NotLast, LosesNoSolution) { ExpectSound(kCases, MachineWith<NotLast>, kRedundant); }
 
 TEST(EdgeFinding, PutsATaskAfterThoseThatLeaveItNoRoom) {
   Work work;
@@ -77,7 +75,7 @@ TEST(EdgeFinding, PutsATaskAfterThoseThatLeaveItNoRoom) {
 }
 
 TEST(PrecedenceEnergy, LosesNoSolution) {
-  ExpectSound([](Case& c) -> Definition {
+  ExpectSound(kCases, [](Case& c) -> Definition {
     constexpr int kCount = 4;
     std::vector<Task> tasks(kCount);
     for (Task& task : tasks) {
@@ -100,7 +98,7 @@ TEST(PrecedenceEnergy, LosesNoSolution) {
 }
 
 TEST(Transitions, EnforceTheMachineWithAnyMatrix) {
-  ExpectSound([](Case& c) {
+  ExpectSound(kCases, [](Case& c) {
     const std::vector<Task> tasks = AnyTasks(c, 3, 7);
     std::vector<Value> matrix(9);
     for (Value& time : matrix) time = c.random.Between(0, 3);
@@ -115,7 +113,7 @@ bool RunsAt(const Domains& d, const Task& task, Value time) {
 }
 
 TEST(AvoidRanges, MatchesItsDefinition) {
-  ExpectSound([](Case& c) -> Definition {
+  ExpectSound(kCases, [](Case& c) -> Definition {
     const Task task = c.AnyTask(6);
     const auto ranges = std::make_shared<std::vector<Range>>();
     for (Value time = c.random.Between(0, 3); time < 12; time += c.random.Between(3, 7)) {
@@ -152,7 +150,7 @@ bool StaysUnder(const Domains& d, const std::vector<Load>& loads, Term capacity)
 }
 
 TEST(Timetable, MatchesItsDefinition) {
-  ExpectSound([](Case& c) -> Definition {
+  ExpectSound(kCases, [](Case& c) -> Definition {
     std::vector<Load> loads = AnyLoads(c, 3, 3);
     // A long step, which short tasks cross in one move.
     if (c.random.Chance(0.5))
@@ -166,6 +164,7 @@ TEST(Timetable, MatchesItsDefinition) {
 
 TEST(TimetableEdgeFinding, LosesNoSolution) {
   ExpectSound(
+      kCases,
       [](Case& c) -> Definition {
         const std::vector<Load> loads = AnyLoads(c, 4, 1);
         std::vector<Term> energies;
@@ -209,7 +208,7 @@ TEST(TimetableEdgeFinding, SeesAnOverloadOnlyWithTheEnergies) {
 }
 
 TEST(Reservoir, MatchesItsDefinition) {
-  ExpectSound([](Case& c) -> Definition {
+  ExpectSound(kCases, [](Case& c) -> Definition {
     const std::vector<Load> additions = AnyLoads(c, 2, 3);
     std::vector<Load> subtractions = AnyLoads(c, 1, 3);
     subtractions[0].height = -subtractions[0].height;

@@ -1,5 +1,7 @@
 #include "tests/solver/propagators/trial.h"
 
+#include <gtest/gtest.h>
+
 #include <algorithm>
 
 #include "solver/propagators/linear.h"
@@ -44,11 +46,11 @@ Term Case::Variable(Value low, Value high, Value width, Lit presence) {
   return {domains.NewVar(min, min + random.Between(0, width), presence)};
 }
 
-Task Case::AnyTask(Value horizon, bool may_be_empty) {
+Task Case::AnyTask(Value horizon) {
   Task task;
   if (random.Chance(0.25)) task.presence = domains.NewBool();
   task.start = Variable(-1, horizon, 5, task.presence);
-  const Value shortest = may_be_empty && random.Chance(0.15) ? 0 : random.Between(1, 4);
+  const Value shortest = random.Chance(0.15) ? 0 : random.Between(1, 4);
   if (random.Chance(0.8))
     return {task.start, task.start + shortest, Term::Constant(shortest), task.presence};
   task.length = {domains.NewVar(shortest, shortest + 1, task.presence)};
@@ -93,6 +95,12 @@ TrialResult RunTrials(int cases, const std::function<Definition(Case&)>& build, 
     if (!result.fault.empty()) return {"seed " + std::to_string(seed) + ": " + result.fault};
   }
   return result;
+}
+
+void ExpectSound(int cases, const std::function<Definition(Case&)>& build, bool redundant) {
+  const TrialResult result = RunTrials(cases, build, redundant);
+  EXPECT_EQ(result.fault, "");
+  EXPECT_GT(result.inferences, 100);
 }
 
 }  // namespace takt

@@ -28,7 +28,7 @@ class Case {
   // A variable with up to `width` + 1 values, from somewhere in [low, high].
   Term Variable(Value low, Value high, Value width, Lit presence = kTrue);
   // Sometimes optional, of variable length, or of length zero.
-  Task AnyTask(Value horizon, bool may_be_empty = true);
+  Task AnyTask(Value horizon);
 
   template <typename P, typename... Args>
   void Add(Args&&... args) {
@@ -54,6 +54,9 @@ struct TrialResult {
 // A `redundant` rule may let through what the definition forbids.
 TrialResult RunTrials(int cases, const std::function<Definition(Case&)>& build,
                       bool redundant = false);
+
+// Also fails if the rule infers next to nothing.
+void ExpectSound(int cases, const std::function<Definition(Case&)>& build, bool redundant = false);
 
 }  // namespace takt
 
