@@ -41,7 +41,10 @@ def rows_of(text: str) -> list[list[int]]:
 
 
 def read_jobshop(text: str) -> Shop:
-    pairs = (zip(row[::2], row[1::2], strict=True) for row in rows_of(text)[1:])
+    header, *body = rows_of(text)
+    if len(body) != header[0]:
+        raise ValueError("the peers read only job shops with a line of pairs for each job")
+    pairs = (zip(row[::2], row[1::2], strict=True) for row in body)
     return Shop([[[(machine, time)] for machine, time in job if machine >= 0] for job in pairs])
 
 

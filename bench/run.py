@@ -135,7 +135,8 @@ def main() -> int:
         (args.output / f"{args.suite}.json").write_text(as_json)
     print(text, end="")
     report.plot(args.output / f"{args.suite}.svg", args.suite, instances, args.seconds)
-    return int(any(i.runs["Takt"].fault for i in instances if "Takt" in i.runs))
+    ours = [run for i in instances for name, run in i.runs.items() if name.startswith("Takt")]
+    return int(any(run.fault for run in ours))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-# The client side sees solver/model, and nothing else of the solver.
+# The client side sees solver/model and solver/base, and nothing else of the solver.
 add_subdirectory(formats)
 
 takt_library(takt_client DIRECTORY api DEPS takt_common takt_service_proto)

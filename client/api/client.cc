@@ -104,6 +104,11 @@ class Client::Connection {
   Channel channel_;
 };
 
+absl::Status SetModel(const v1::Model& model, v1::SubmitRequest& request) {
+  if (model.SerializeToString(request.mutable_encoded_model())) return absl::OkStatus();
+  return absl::InvalidArgumentError("the model is larger than the 2 GiB that a message can be");
+}
+
 absl::StatusOr<Client> Client::Open(Endpoint endpoint, RetryPolicy retries) {
   TAKT_TRY_ASSIGN(Channel channel, OpenChannel(endpoint));
   return Client(

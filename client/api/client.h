@@ -29,6 +29,9 @@ struct RetryPolicy {
   std::function<void(const absl::Status&)> on_outage = nullptr;  // Called once for each.
 };
 
+// Puts `model` into `request`. Fails if it is too large for a message.
+absl::Status SetModel(const v1::Model& model, v1::SubmitRequest& request);
+
 class Client {
  public:
   using EventHandler = std::function<void(const v1::Event&)>;

@@ -75,8 +75,8 @@ class Explain {
     const v1::Analysis& analysis = result.analysis();
     if (job.state() == v1::Job::FAILED) return absl::InternalError(job.error());
     const std::string json = ConflictJson(v1::Job::Status_Name(job.status()), analysis);
-    if (!IsStandardOutput(flags_.output)) TAKT_TRY(WriteFile(flags_.output, json));
-    if (flags_.output == "-") {
+    if (!IsStandardOutput(flags_.output)) TAKT_TRY(WriteBytes(flags_.output, json));
+    if (!flags_.output.empty() && IsStandardOutput(flags_.output)) {
       std::cout << json;
     } else if (analysis.has_conflict()) {
       std::cout << "The model is infeasible. This is " << SummarizeConflict(analysis.conflict())

@@ -17,8 +17,9 @@ Action DeclareCheck(Flags& flags) {
   input->Declare(flags);
   flags.Text("RESULT", *result, "", "The result file");
   return [=]() -> absl::StatusOr<ExitCode> {
-    TAKT_TRY_ASSIGN(const v1::Model model, ReadModelFile(input->path, input->format));
-    TAKT_TRY_ASSIGN(const v1::Solution solution, ReadCheckedSolution(model, *result));
+    TAKT_TRY_ASSIGN(const ModelFile file, input->Read());
+    TAKT_TRY_ASSIGN(const TextFile stated, ReadTextFile(*result));
+    TAKT_TRY_ASSIGN(const v1::Solution solution, CheckedSolutionIn(file.model, stated));
     std::cout << "valid" << DescribeValues(solution.objective(), {}) << '\n';
     Exit(kExitDone);
   };
@@ -30,8 +31,8 @@ Action DeclareConvert(Flags& flags) {
   input->Declare(flags);
   flags.RequiredText("--output", *output, "MODEL.{cpo,json,pb}", "Its ending chooses the format");
   return [=]() -> absl::StatusOr<ExitCode> {
-    TAKT_TRY_ASSIGN(const v1::Model model, ReadModelFile(input->path, input->format));
-    TAKT_TRY(WriteModelFile(model, *output));
+    TAKT_TRY_ASSIGN(const ModelFile file, input->Read());
+    TAKT_TRY(WriteModelFile(file.model, *output));
     Exit(kExitDone);
   };
 }

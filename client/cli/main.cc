@@ -1,7 +1,5 @@
 // takt: the command-line client.
 
-#include <grpc/support/log.h>
-
 #include <array>
 #include <iostream>
 #include <memory>
@@ -10,6 +8,7 @@
 #include <vector>
 
 #include "client/cli/command.h"
+#include "common/endpoint.h"
 
 namespace takt {
 namespace {
@@ -67,8 +66,7 @@ constexpr std::array kCommands = {
 };
 
 int Main(int argc, char** argv) {
-  // What matters of gRPC's own messages is also in the status of the call that failed.
-  if (std::getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args*) {});
+  SilenceGrpc();
   Flags program("takt", "Takt: a constraint-programming solver that runs as a service.");
   std::vector<std::pair<Flags, Action>> actions;
   for (const Command& command : kCommands) {

@@ -15,7 +15,6 @@
 #include "client/formats/json_events.h"
 #include "client/formats/result_json.h"
 #include "common/message_json.h"
-#include "common/process.h"
 #include "common/status_macros.h"
 #include "solver/model/checker.h"
 #include "view/page.h"
@@ -30,11 +29,9 @@ using Kind = JsonValue::Kind;
 constexpr double kConflictSeconds = 10;
 
 // What a result file says besides its solution. Whatever is missing is left off the page.
-void ReadSummary(const std::string& path, v1::Result& result, History& history) {
+void ReadSummary(const TextFile& file, v1::Result& result, History& history) {
   v1::Job& job = *result.mutable_job();
-  const std::string name = DisplayName(path);
-  const std::string text = DecodeText(name, Decompress(name, ReadBytes(path)));
-  WalkJson({name, text}, [&](const JsonPath& at, const JsonValue& value) -> std::string {
+  WalkJson({file.name, file.text}, [&](const JsonPath& at, const JsonValue& value) -> std::string {
     const bool number = value.kind == Kind::kInteger || value.kind == Kind::kFloat;
     if (at.size() == 1 && at[0] == "status") {
       v1::Job::Status status{};
@@ -54,13 +51,13 @@ void ReadSummary(const std::string& path, v1::Result& result, History& history) 
     return "";
   });
   if (job.status() != v1::Job::INFEASIBLE) return;
-  const absl::StatusOr<std::optional<v1::Conflict>> conflict = ParseConflictJson(text);
-  if (!conflict.ok()) throw FormatError(name, 0, std::string(conflict.status().message()));
+  const absl::StatusOr<std::optional<v1::Conflict>> conflict = ParseConflictJson(file.text);
+  if (!conflict.ok()) throw FormatError(file.name, 0, std::string(conflict.status().message()));
   if (*conflict) *result.mutable_analysis()->mutable_conflict() = **conflict;
 }
 
 absl::Status Put(const std::string& path, const std::string& text) {
-  if (!IsStandardOutput(path)) return WriteFile(path, text);
+  if (!IsStandardOutput(path)) return WriteBytes(path, text);
   std::cout << text << std::flush;
   return absl::OkStatus();
 }
@@ -100,9 +97,9 @@ void ReportFlags::FindConflict(const Client& client, const v1::Model& model,
       result.analysis().has_conflict())
     return;
   v1::SubmitRequest request;
-  request.set_encoded_model(model.SerializeAsString());
+  const absl::Status fits = SetModel(model, request);
   request.mutable_parameters()->mutable_limits()->set_time_seconds(kConflictSeconds);
-  const absl::StatusOr<v1::Result> answer = client.Explain(std::move(request));
+  const absl::StatusOr<v1::Result> answer = fits.ok() ? client.Explain(std::move(request)) : fits;
   if (!answer.ok()) {
     std::cerr << "takt: warning: the page lacks the conflict: " << answer.status().message()
               << '\n';
@@ -143,19 +140,21 @@ Action DeclareReport(Flags& flags) {
   flags.RequiredText("--output", own->output, "PAGE.html",
                      "A name that ends in .csv gets the schedule as CSV");
   return [own]() -> absl::StatusOr<ExitCode> {
-    TAKT_TRY_ASSIGN(const v1::Model model, ReadModelFile(own->input.path, own->input.format));
+    TAKT_TRY_ASSIGN(const ModelFile file, own->input.Read());
+    const v1::Model& model = file.model;
+    TAKT_TRY_ASSIGN(const TextFile stated, ReadTextFile(own->result));
     v1::Result result;
     result.mutable_job()->set_status(v1::Job::FEASIBLE);
     History history;
     TAKT_TRY(CatchFormatError([&] {
-               ReadSummary(own->result, result, history);
+               ReadSummary(stated, result, history);
                return true;
              }).status());
     const v1::Job::Status status = result.job().status();
     ReportFlags files;
     (absl::AsciiStrToLower(own->output).ends_with(".csv") ? files.csv : files.page) = own->output;
     if (status == v1::Job::FEASIBLE || status == v1::Job::OPTIMAL || !files.csv.empty()) {
-      TAKT_TRY_ASSIGN(*result.mutable_solution(), ReadCheckedSolution(model, own->result));
+      TAKT_TRY_ASSIGN(*result.mutable_solution(), CheckedSolutionIn(model, stated));
     }
     if (status == v1::Job::INFEASIBLE && !result.analysis().has_conflict()) {
       TAKT_TRY_ASSIGN(const auto daemon, PrivateDaemon::Start(1));

@@ -41,10 +41,11 @@ absl::Status CheckOutput(const std::string& output) {
   return IsStandardOutput(output) ? absl::OkStatus() : CheckWritable(output);
 }
 
-absl::StatusOr<v1::Solution> ReadCheckedSolution(const v1::Model& model, const std::string& path) {
-  TAKT_TRY_ASSIGN(v1::Solution solution, ReadSolutionFile(model, path));
+absl::StatusOr<v1::Solution> CheckedSolutionIn(const v1::Model& model, const TextFile& file) {
+  TAKT_TRY_ASSIGN(v1::Solution solution, ParseSolution(model, file));
   if (const absl::Status status = CheckSolution(model, solution); !status.ok()) {
-    return absl::InvalidArgumentError(absl::StrCat(path, ": not a solution: ", status.message()));
+    return absl::InvalidArgumentError(
+        absl::StrCat(file.name, ": not a solution: ", status.message()));
   }
   return solution;
 }
@@ -56,7 +57,7 @@ absl::StatusOr<ExitCode> DeliverResult(const v1::Model& model, const v1::Result&
   const std::string json = ResultJson(model, result, history);
   if (IsStandardOutput(output)) {
     std::cout << json << std::flush;
-  } else if (const absl::Status written = WriteFile(output, json); !written.ok()) {
+  } else if (const absl::Status written = WriteBytes(output, json); !written.ok()) {
     // The search may have taken days.
     std::cout << json << std::flush;
     return absl::InternalError(

@@ -7,19 +7,20 @@
 
 #include "absl/status/statusor.h"
 #include "client/cli/report.h"
+#include "client/formats/file_io.h"
 #include "common/flags.h"
 #include "takt/v1/service.pb.h"
 
 namespace takt {
 
-// Whether `output` is empty or "-".
+// Whether `output` is empty, "-" or "/dev/stdout".
 bool IsStandardOutput(const std::string& output);
 
 // Fails now, rather than after a long search, if `output` cannot be written.
 absl::Status CheckOutput(const std::string& output);
 
 // The solution in a result file, which must pass the checker.
-absl::StatusOr<v1::Solution> ReadCheckedSolution(const v1::Model& model, const std::string& path);
+absl::StatusOr<v1::Solution> CheckedSolutionIn(const v1::Model& model, const TextFile& file);
 
 // Writes the result file, the reports and, with `summary`, one line to standard output if the file
 // goes elsewhere. A job that has failed is an error, but its best solution is written all the same.

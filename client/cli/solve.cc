@@ -24,7 +24,7 @@ class Solve {
   explicit Solve(Flags& flags) {
     flags_.Declare(flags);
     reports_.Declare(flags);
-    flags.Number("--workers", workers_, 1, 4096, "Cores to use (default: all)");
+    flags.Number("--workers", workers_, 1, kMostThreads, "Cores to use (default: all)");
   }
 
   absl::StatusOr<ExitCode> Run() {

@@ -9,6 +9,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
+#include "client/api/client.h"
 #include "client/formats/result_json.h"
 #include "common/status_macros.h"
 #include "solver/model/checker.h"
@@ -22,7 +23,6 @@ using Search = v1::SearchParameters;
 
 constexpr int64_t kMaxCount = std::numeric_limits<int64_t>::max();
 constexpr double kMaxAmount = 1e18;
-constexpr uint64_t kDefaultSeed = 1;
 
 // LOCAL_SEARCH is "local-search" on the command line.
 std::string FlagValue(const std::string& name) {
@@ -50,9 +50,13 @@ std::string QuoteForShell(const std::string& word) {
   return plain ? word : "'" + absl::StrReplaceAll(word, {{"'", "'\\''"}}) + "'";
 }
 
+void PrintWarnings(const std::vector<std::string>& warnings) {
+  for (const std::string& warning : warnings) std::cerr << "takt: warning: " << warning << '\n';
+}
+
 // The solution that the file states, with its true objective, or why there is none.
-absl::StatusOr<v1::Solution> ReadFeasible(const v1::Model& model, const std::string& path) {
-  TAKT_TRY_ASSIGN(v1::Solution solution, ReadSolutionFile(model, path));
+absl::StatusOr<v1::Solution> ReadFeasible(const v1::Model& model, const TextFile& file) {
+  TAKT_TRY_ASSIGN(v1::Solution solution, ParseSolution(model, file));
   TAKT_TRY_ASSIGN(const std::vector<double> objective, EvaluateObjective(model, solution));
   solution.mutable_objective()->Assign(objective.begin(), objective.end());
   TAKT_TRY(CheckSolution(model, solution));
@@ -60,12 +64,13 @@ absl::StatusOr<v1::Solution> ReadFeasible(const v1::Model& model, const std::str
 }
 
 absl::Status AddStart(const std::string& path, v1::Model& model, v1::SubmitRequest& request) {
-  absl::StatusOr<v1::Solution> solution = ReadFeasible(model, path);
+  TAKT_TRY_ASSIGN(const TextFile file, ReadTextFile(path));
+  absl::StatusOr<v1::Solution> solution = ReadFeasible(model, file);
   if (solution.ok()) {
     *request.mutable_start() = *std::move(solution);
     return absl::OkStatus();
   }
-  TAKT_TRY_ASSIGN(StartingPointFile hint, ReadStartingPointFile(model, path));
+  TAKT_TRY_ASSIGN(StartingPointFile hint, ParseStartingPoint(model, file));
   std::cerr << "takt: warning: the start is only a hint, as it is no solution: "
             << solution.status().message() << '\n';
   if (!hint.unknown_names.empty()) {
@@ -82,6 +87,12 @@ absl::Status AddStart(const std::string& path, v1::Model& model, v1::SubmitReque
 void ModelFlags::Declare(Flags& flags) {
   flags.Text("FILE", path, "", "The model; - for standard input");
   flags.Choice("--format", format, FormatNames(), "Default: recognised from name and content");
+}
+
+absl::StatusOr<ModelFile> ModelFlags::Read() const {
+  TAKT_TRY_ASSIGN(ModelFile file, ReadModelAndSettings(path, format));
+  PrintWarnings(file.warnings);
+  return file;
 }
 
 void LimitFlags::Declare(Flags& flags) {
@@ -141,16 +152,14 @@ void SolveFlags::DeclareWarnings(Flags& flags) {
 }
 
 absl::StatusOr<ModelFile> SolveFlags::ReadModel() const {
-  TAKT_TRY_ASSIGN(ModelFile file, ReadModelAndSettings(model.path, model.format));
+  TAKT_TRY_ASSIGN(ModelFile file, model.Read());
   // What is idle in FlatZinc is the work of a compiler, not of the user.
   const bool compiled =
       model.format == "fzn" || model.path.ends_with(".fzn") || model.path.ends_with(".fzn.gz");
   const auto level = static_cast<WarningLevel>(warning_level.value_or(quiet      ? 0
                                                                       : compiled ? 1
                                                                                  : 2));
-  std::ranges::move(WarnAbout(file.model, level), std::back_inserter(file.warnings));
-  for (const std::string& warning : file.warnings)
-    std::cerr << "takt: warning: " << warning << '\n';
+  PrintWarnings(WarnAbout(file.model, level));
   return file;
 }
 
@@ -164,7 +173,7 @@ absl::StatusOr<v1::SubmitRequest> SolveFlags::MakeRequest(ModelFile& file) const
 
   Search& search = *parameters.mutable_search();
   search = file.parameters;
-  search.set_seed(seed.value_or(search.seed() != 0 ? search.seed() : kDefaultSeed));
+  search.set_seed(seed.value_or(file.seed));
   if (lanes) search.set_lanes(*lanes);
   if (!strategies.empty()) search.clear_strategies();
   for (const std::string& name : strategies)
@@ -179,9 +188,7 @@ absl::StatusOr<v1::SubmitRequest> SolveFlags::MakeRequest(ModelFile& file) const
   if (no_insertion) search.set_no_insertion(true);
 
   if (!start.empty()) TAKT_TRY(AddStart(start, file.model, request));
-  if (!file.model.SerializeToString(request.mutable_encoded_model())) {
-    return absl::InvalidArgumentError("the model is larger than the 2 GiB that a message can be");
-  }
+  TAKT_TRY(SetModel(file.model, request));
   return request;
 }
 

@@ -17,6 +17,8 @@ namespace takt {
 
 struct ModelFlags {
   void Declare(Flags& flags);
+  // Prints what the reader has passed over.
+  absl::StatusOr<ModelFile> Read() const;
 
   std::string path;
   std::string format;
@@ -41,7 +43,7 @@ struct LimitFlags {
 struct SolveFlags {
   void Declare(Flags& flags);
   void DeclareWarnings(Flags& flags);  // A part of Declare.
-  // Reads the model, and prints its warnings.
+  // Also warns of the model itself.
   absl::StatusOr<ModelFile> ReadModel() const;
   // Flags override the file's settings. A start that is no solution goes into the model as a hint.
   absl::StatusOr<v1::SubmitRequest> MakeRequest(ModelFile& file) const;

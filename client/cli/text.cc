@@ -9,6 +9,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "client/formats/text_table.h"
 #include "common/message_json.h"
 #include "solver/model/describe.h"
 
@@ -32,20 +33,11 @@ std::string Printable(std::string text) {
   return text;
 }
 
-std::string Table(const Rows& rows) {
-  std::vector<size_t> widths(rows[0].size());
-  for (const auto& row : rows) {
-    for (size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], row[i].size());
+std::string Table(Rows rows) {
+  for (auto& row : rows) {
+    for (std::string& cell : row) cell = Printable(std::move(cell));
   }
-  std::string text;
-  for (const auto& row : rows) {
-    std::string line;
-    for (size_t i = 0; i < row.size(); ++i) {
-      line += Printable(row[i]) + std::string(widths[i] + 2 - row[i].size(), ' ');
-    }
-    absl::StrAppend(&text, absl::StripTrailingAsciiWhitespace(line), "\n");
-  }
-  return text;
+  return AlignColumns(rows);
 }
 
 std::string Seconds(double seconds) { return absl::StrFormat("%.1f s", seconds); }

@@ -1,6 +1,5 @@
 // takt-cpoptimizer: the program that docplex starts as its local solver.
 
-#include <grpc/support/log.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -11,6 +10,7 @@
 #include <vector>
 
 #include "client/docplex/session.h"
+#include "common/endpoint.h"
 #include "common/flags.h"
 #include "common/process.h"
 
@@ -54,7 +54,7 @@ int Main(int argc, char** argv) {
     std::cerr << "takt-cpoptimizer: " << wire.status().message() << '\n';
     return kExitFailure;
   }
-  gpr_set_log_function([](gpr_log_func_args*) {});
+  SilenceGrpc();
   HoldStopSignals();
   Session session(**wire, endpoint);
   std::thread([&] { session.Quit(kExitBySignal + WaitForStopSignal()); }).detach();

@@ -169,7 +169,7 @@ absl::StatusOr<Program> ReadProgram(std::string text) {
 
   v1::SearchParameters& search = *program.parameters.mutable_search();
   search = file.parameters;
-  if (search.seed() == 0) search.set_seed(1);
+  search.set_seed(file.seed);
   search.set_lanes(file.workers.value_or(0));
   if (file.time_limit_seconds) {
     program.parameters.mutable_limits()->set_time_seconds(*file.time_limit_seconds);

@@ -30,9 +30,7 @@ absl::StatusOr<v1::Job> Runner::Start(const v1::Model& model, v1::JobParameters 
   }
   v1::SubmitRequest request;
   *request.mutable_parameters() = std::move(parameters);
-  if (!model.SerializeToString(request.mutable_encoded_model())) {
-    return absl::InvalidArgumentError("the model is larger than the 2 GiB that a message can be");
-  }
+  TAKT_TRY(SetModel(model, request));
   const std::lock_guard lock(mutex_);
   if (!client_) {
     TAKT_TRY_ASSIGN(client_,

@@ -48,6 +48,7 @@ template <bool kLargest>
 Value Select(Reading& r, Arguments a) {
   const auto evaluator = std::ranges::find(a, Kind::kSelector, &Value::kind);
   if (evaluator == a.end()) r.FailKind("an evaluator", a[0]);
+  if (a.size() > 1) r.Warn("a selector's tolerance and number of choices have no effect");
   Value selector = Container(Kind::kSelector, evaluator->integer);
   selector.number = kLargest ? 1 : 0;
   selector.contents->items = evaluator->contents->items;

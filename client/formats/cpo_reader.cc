@@ -146,7 +146,10 @@ class Statements {
 
   // The version and platform of the program that wrote the file.
   void SkipInternal() {
-    while (!lexer_.current().Is(";") && lexer_.current().kind != Token::Kind::kEnd) lexer_.Take();
+    while (!lexer_.current().Is(";") && !lexer_.current().Is("}") &&
+           lexer_.current().kind != Token::Kind::kEnd) {
+      lexer_.Take();
+    }
   }
 
   void ReadSection() {

@@ -169,7 +169,8 @@ ModelBuilder::Exprs Reading::Exprs(const Value& array) {
 
 std::optional<ArrayRef> Reading::ConstantArray(const Value& array) {
   const std::vector<Value>& items = Items(array);
-  if (items.empty()) return std::nullopt;
+  // A table of tuples has a `made` too.
+  if (items.empty() || items[0].kind != Kind::kInteger) return std::nullopt;
   int& made = array.contents->made;
   if (made >= 0) return ArrayRef{made};
   std::vector<int64_t> values;

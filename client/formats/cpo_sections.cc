@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "client/formats/cpo_reading.h"
+#include "common/process.h"
 #include "solver/model/describe.h"
 
 namespace takt::cpo {
@@ -51,9 +52,11 @@ bool SetParameter(Reading& r, std::string_view name, const Token& value) {
   if (name == "TimeLimit") return SetTimeLimit(r, value);
   if (name == "Workers") {
     r.file.workers.reset();
-    if (!value.IsWord("Auto")) r.file.workers = static_cast<int>(WholeNumber(r, value, 1, 1 << 16));
+    if (!value.IsWord("Auto"))
+      r.file.workers = static_cast<int>(WholeNumber(r, value, 1, kMostThreads));
   } else if (name == "RandomSeed") {
-    parameters.set_seed(WholeNumber(r, value, 0, kIntegerMax));
+    r.file.seed = WholeNumber(r, value, 0, kIntegerMax);
+    parameters.set_seed(r.file.seed);
   } else if (name == "NoOverlapInferenceLevel") {
     parameters.set_no_overlap_inference(InferenceOf(r, value));
   } else if (name == "CumulFunctionInferenceLevel") {
@@ -71,7 +74,8 @@ bool SetParameter(Reading& r, std::string_view name, const Token& value) {
     parameters.set_no_temporal_relaxation(off);
   } else if (name == "FailureDirectedSearch" && SetSwitch(r, value, off)) {
     if (!off || !parameters.strategies().empty()) return true;
-    for (const auto strategy : {Parameters::LEARNING, Parameters::LNS, Parameters::LOCAL_SEARCH}) {
+    for (const auto strategy :
+         {Parameters::LEARNING, Parameters::LNS, Parameters::LOCAL_SEARCH, Parameters::INSERTION}) {
       parameters.add_strategies(strategy);
     }
   } else if (name == "SearchType" && value.IsWord("DepthFirst")) {
@@ -105,9 +109,10 @@ void AddStartingInterval(Reading& r, int interval, const Value& given) {
   std::optional<int64_t> length;
   for (const Value& part :
        given.kind == Kind::kTuple ? given.contents->items : std::vector{given}) {
-    if (part.label == "optional") {
+    const bool is_flag = part.kind == Kind::kFlag;
+    if (is_flag && part.label == "optional") {
       value.clear_present();
-    } else if (part.label == "present" || part.label == "absent") {
+    } else if (is_flag && (part.label == "present" || part.label == "absent")) {
       value.set_present(part.label == "present");
     } else if (part.label != "start" && part.label != "end" && part.label != "size" &&
                part.label != "length") {

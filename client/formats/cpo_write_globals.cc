@@ -257,27 +257,4 @@ Writer::Text Writer::OnGlobal(const E& node, bool only_stated) {
   return result;
 }
 
-std::string Writer::Selectors(const v1::SearchPhase& phase) const {
-  using P = v1::SearchPhase;
-  if (phase.variable_order() == P::AUTOMATIC_VARIABLE && phase.value_order() == P::AUTOMATIC_VALUE)
-    return "";
-  std::string variables = "selectSmallest(domainSize())";
-  if (phase.variable_order() == P::INPUT_ORDER)
-    variables = "selectSmallest(varIndex(" + List(phase.integers(), integers_, "") + "))";
-  if (phase.variable_order() == P::ANTI_FIRST_FAIL) variables = "selectLargest(domainSize())";
-  if (phase.variable_order() == P::SMALLEST) variables = "selectSmallest(domainMin())";
-  if (phase.variable_order() == P::LARGEST) variables = "selectLargest(domainMax())";
-  if (phase.variable_order() == P::RANDOM_VARIABLE) variables = "selectRandomVar()";
-  std::string values = "selectSmallest(value())";
-  if (phase.value_order() == P::MAX || phase.value_order() == P::REVERSE_SPLIT)
-    values = "selectLargest(value())";
-  if (phase.value_order() == P::RANDOM_VALUE) values = "selectRandomValue()";
-  if (phase.preferences_size() == 1 && !phase.preferences(0).values().empty()) {
-    const auto& best = phase.preferences(0).values();
-    values = absl::StrCat("selectLargest(valueIndex([",
-                          absl::StrJoin(best.rbegin(), best.rend(), ", "), "]))");
-  }
-  return absl::StrCat(", ", variables, ", ", values);
-}
-
 }  // namespace takt::cpo

@@ -1,7 +1,6 @@
 #include "client/formats/file_io.h"
 
 #include <sys/stat.h>
-#include <unistd.h>
 
 #define ZLIB_CONST
 #include <zlib.h>
@@ -13,6 +12,8 @@
 #include <system_error>
 #include <vector>
 
+#include "common/process.h"
+#include "common/status_macros.h"
 #include "solver/model/describe.h"
 
 namespace takt {
@@ -62,6 +63,24 @@ std::string FromUtf16(const std::string& name, std::string_view bytes, bool big_
     AppendUtf8(code, text);
   }
   return text;
+}
+
+absl::StatusOr<std::string> Compress(std::string_view bytes) {
+  constexpr int kGzipWindow = 16 + MAX_WBITS;
+  z_stream stream = {};
+  if (bytes.size() > kLargestFile || deflateInit2(&stream, Z_DEFAULT_COMPRESSION, Z_DEFLATED,
+                                                  kGzipWindow, 8, Z_DEFAULT_STRATEGY) != Z_OK) {
+    return absl::InternalError("the file is too large to compress");
+  }
+  std::string packed(deflateBound(&stream, bytes.size()), '\0');
+  stream.next_in = reinterpret_cast<const Bytef*>(bytes.data());
+  stream.avail_in = static_cast<uInt>(bytes.size());
+  stream.next_out = reinterpret_cast<Bytef*>(packed.data());
+  stream.avail_out = static_cast<uInt>(packed.size());
+  deflate(&stream, Z_FINISH);  // With so much room, one call does it all.
+  packed.resize(stream.total_out);
+  deflateEnd(&stream);
+  return packed;
 }
 
 void NormaliseLineEnds(std::string& text) {
@@ -158,23 +177,22 @@ std::string DecodeText(const std::string& name, std::string bytes) {
   return bytes;
 }
 
+absl::StatusOr<TextFile> ReadTextFile(const std::string& path) {
+  const std::string name = DisplayName(path);
+  return CatchFormatError([&] {
+    return TextFile{name, DecodeText(name, Decompress(name, ReadBytes(path)))};
+  });
+}
+
 int64_t LineAt(std::string_view text, size_t offset) {
   return 1 + std::ranges::count(text.substr(0, offset), '\n');
 }
 
-absl::Status WriteBytes(const std::string& path, std::string_view bytes) {
-  const std::string draft = path + "." + std::to_string(getpid()) + ".tmp";
-  gzFile file = gzopen(draft.c_str(), path.ends_with(".gz") ? "wb" : "wbT");
-  if (file == nullptr) {
-    return absl::InvalidArgumentError(DisplayName(path) + ": cannot write it: " + LastError());
-  }
-  const bool written = gzfwrite(bytes.data(), 1, bytes.size(), file) == bytes.size();
-  if (gzclose(file) == Z_OK && written && std::rename(draft.c_str(), path.c_str()) == 0) {
-    return absl::OkStatus();
-  }
-  const std::string cause = LastError();
-  unlink(draft.c_str());
-  return absl::UnavailableError(DisplayName(path) + ": cannot write it: " + cause);
+absl::Status WriteBytes(const std::string& path, const std::string& bytes) {
+  TAKT_TRY(CheckWritable(path));
+  if (!path.ends_with(".gz")) return WriteFile(path, bytes);
+  TAKT_TRY_ASSIGN(const std::string packed, Compress(bytes));
+  return WriteFile(path, packed);
 }
 
 }  // namespace takt

@@ -1,7 +1,7 @@
 // How every reader gets its bytes and its text, and how every writer stores them.
 //
-// Inside this folder, a fault in a file is thrown as a FormatError. Each public function turns it
-// into a status with CatchFormatError, so none leaves the folder.
+// A fault in a file is thrown as a FormatError. A function that returns a status has caught it with
+// CatchFormatError, and a caller of any other must do so.
 
 #ifndef TAKT_CLIENT_FORMATS_FILE_IO_H_
 #define TAKT_CLIENT_FORMATS_FILE_IO_H_
@@ -43,11 +43,18 @@ std::string Decompress(const std::string& name, std::string bytes);
 // UTF-8 with "\n" between lines, from UTF-8, UTF-16 or Latin-1 with any line ending.
 std::string DecodeText(const std::string& name, std::string bytes);
 
+// A file that has been through all of those. A pipe can be read only once.
+struct TextFile {
+  std::string name;
+  std::string text;
+};
+absl::StatusOr<TextFile> ReadTextFile(const std::string& path);
+
 // The line, from 1, that holds the byte at `offset`.
 int64_t LineAt(std::string_view text, size_t offset);
 
-// Compresses if the path ends in ".gz". The file is replaced whole or not at all.
-absl::Status WriteBytes(const std::string& path, std::string_view bytes);
+// As WriteFile, and compresses if the path ends in ".gz".
+absl::Status WriteBytes(const std::string& path, const std::string& bytes);
 
 }  // namespace takt
 

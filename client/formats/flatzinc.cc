@@ -44,7 +44,7 @@ void AddConstraints(FznTranslation& translation, const std::vector<int>& defined
     const FznTerm term = FznCall(translation, translation.slots[index].index).Define(index);
     WarnOfOverflow(translation);
     // MiniZinc moves a constraint such as x + y <= 9 into the domain of the sum.
-    if (!variable.name.starts_with("X_INTRODUCED_")) translation.Enter(variable);
+    if (!IsIntroduced(variable.name)) translation.Enter(variable);
     translation.slots[index].term = translation.Confine(term, variable.domain);
   }
   for (int index = 0; index < std::ssize(translation.done); ++index) {

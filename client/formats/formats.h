@@ -6,6 +6,7 @@
 #ifndef TAKT_CLIENT_FORMATS_FORMATS_H_
 #define TAKT_CLIENT_FORMATS_FORMATS_H_
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -22,6 +23,7 @@ struct ModelFile {
   v1::Model model;
   // The defaults but for what the file sets. Flags of the command line override these.
   v1::SearchParameters parameters;
+  uint64_t seed = 1;  // In `parameters`, 0 cannot be told from none.
   std::optional<double> time_limit_seconds;
   std::optional<int> workers;
   // For the user: settings of the file that have no meaning here.

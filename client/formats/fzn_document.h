@@ -109,6 +109,9 @@ struct FznDocument {
   std::vector<std::string> warnings;
 };
 
+// By MiniZinc, so the name means nothing to the user.
+inline bool IsIntroduced(std::string_view name) { return name.starts_with("X_INTRODUCED_"); }
+
 // Throws a FormatError, also for float and set variables.
 FznDocument ParseFzn(SourceText source);
 

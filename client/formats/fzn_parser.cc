@@ -36,8 +36,6 @@ FznSet Normalized(FznSet ranges) {
   return set;
 }
 
-bool IsIntroduced(std::string_view name) { return name.starts_with("X_INTRODUCED_"); }
-
 // The one argument of the annotation called `name`, if it is of this kind.
 const FznValue* ArgumentOf(const std::vector<FznValue>& annotations, std::string_view name,
                            Kind kind) {

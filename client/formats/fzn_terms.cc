@@ -12,14 +12,14 @@ using E = v1::Expression;
 // Beyond every integer, and far from overflow.
 constexpr int64_t kFar = int64_t{1} << 60;
 
-int64_t Saturated(__int128_t value) {
+int64_t CutAtFar(__int128_t value) {
   return static_cast<int64_t>(std::clamp<__int128_t>(value, -kFar, kFar));
 }
 
 // A bound that has saturated stands for infinity.
 Range SumOf(Range a, Range b) {
-  return {std::min(a.min, b.min) == -kFar ? -kFar : Saturated(a.min + b.min),
-          std::max(a.max, b.max) == kFar ? kFar : Saturated(a.max + b.max)};
+  return {std::min(a.min, b.min) == -kFar ? -kFar : CutAtFar(a.min + b.min),
+          std::max(a.max, b.max) == kFar ? kFar : CutAtFar(a.max + b.max)};
 }
 
 bool IsWithin(Range range, int64_t magnitude) {
@@ -44,7 +44,7 @@ Range HullOf(const FznSet& set) {
 Range ProductOf(Range a, Range b) {
   const auto [least, most] = std::minmax({__int128_t{a.min} * b.min, __int128_t{a.min} * b.max,
                                           __int128_t{a.max} * b.min, __int128_t{a.max} * b.max});
-  return {Saturated(least), Saturated(most)};
+  return {CutAtFar(least), CutAtFar(most)};
 }
 
 // Start plus length is the end, which presolve can take into a precedence.

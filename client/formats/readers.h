@@ -1,6 +1,6 @@
 // The reader and writer of each format, for the table in formats.cc.
 //
-// A reader throws a FormatError. A LooksLike function glances at the first lines only.
+// A reader throws a FormatError. A LooksLike function is a cheap guess.
 
 #ifndef TAKT_CLIENT_FORMATS_READERS_H_
 #define TAKT_CLIENT_FORMATS_READERS_H_

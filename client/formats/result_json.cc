@@ -8,6 +8,7 @@
 #include "absl/strings/str_cat.h"
 #include "client/formats/file_io.h"
 #include "client/formats/json_events.h"
+#include "common/status_macros.h"
 #include "solver/base/limits.h"
 #include "solver/model/checker.h"
 #include "solver/model/describe.h"
@@ -88,8 +89,8 @@ class Stated {
     std::optional<int64_t> state;
   };
 
-  Stated(const v1::Model& model, const std::string& path, bool allow_unknown)
-      : name(DisplayName(path)),
+  Stated(const v1::Model& model, const TextFile& file, bool allow_unknown)
+      : name(file.name),
         interval_keys(model.intervals()),
         integer_keys(model.integers()),
         sequence_keys(model.sequences()),
@@ -99,8 +100,7 @@ class Stated {
         sequences(model.sequences_size()),
         states(model.state_functions_size()),
         allow_unknown_(allow_unknown) {
-    const std::string text = DecodeText(name, Decompress(name, ReadBytes(path)));
-    WalkJson({name, text}, [&](const JsonPath& at, const JsonValue& value) {
+    WalkJson({name, file.text}, [&](const JsonPath& at, const JsonValue& value) {
       fault_.clear();
       Visit(at, value);
       return fault_;
@@ -341,14 +341,24 @@ void AppendSolutionJson(const v1::Model& model, const v1::Solution& solution, st
   }
 }
 
+absl::StatusOr<v1::Solution> ParseSolution(const v1::Model& model, const TextFile& file) {
+  return CatchFormatError([&] { return ToSolution(Stated(model, file, /*allow_unknown=*/false)); });
+}
+
 absl::StatusOr<v1::Solution> ReadSolutionFile(const v1::Model& model, const std::string& path) {
-  return CatchFormatError([&] { return ToSolution(Stated(model, path, /*allow_unknown=*/false)); });
+  TAKT_TRY_ASSIGN(const TextFile file, ReadTextFile(path));
+  return ParseSolution(model, file);
+}
+
+absl::StatusOr<StartingPointFile> ParseStartingPoint(const v1::Model& model, const TextFile& file) {
+  return CatchFormatError(
+      [&] { return ToStartingPoint(model, Stated(model, file, /*allow_unknown=*/true)); });
 }
 
 absl::StatusOr<StartingPointFile> ReadStartingPointFile(const v1::Model& model,
                                                         const std::string& path) {
-  return CatchFormatError(
-      [&] { return ToStartingPoint(model, Stated(model, path, /*allow_unknown=*/true)); });
+  TAKT_TRY_ASSIGN(const TextFile file, ReadTextFile(path));
+  return ParseStartingPoint(model, file);
 }
 
 }  // namespace takt

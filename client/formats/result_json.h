@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "client/formats/file_io.h"
 #include "takt/v1/model.pb.h"
 #include "takt/v1/solution.pb.h"
 
@@ -22,6 +23,7 @@ void AppendSolutionJson(const v1::Model& model, const v1::Solution& solution, st
 
 // The solution that a result file states, with the objective that it claims; CheckSolution judges
 // it. Fails if the file holds no solution, names an unknown variable or lacks a value.
+absl::StatusOr<v1::Solution> ParseSolution(const v1::Model& model, const TextFile& file);
 absl::StatusOr<v1::Solution> ReadSolutionFile(const v1::Model& model, const std::string& path);
 
 struct StartingPointFile {
@@ -32,6 +34,7 @@ struct StartingPointFile {
 
 // Any value may be missing, and an interval may be null, which is absent. If the file has a
 // "status", it is a whole solution, and the optional intervals that it leaves out are absent.
+absl::StatusOr<StartingPointFile> ParseStartingPoint(const v1::Model& model, const TextFile& file);
 absl::StatusOr<StartingPointFile> ReadStartingPointFile(const v1::Model& model,
                                                         const std::string& path);
 

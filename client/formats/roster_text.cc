@@ -1,9 +1,9 @@
 #include "client/formats/roster_text.h"
 
-#include <algorithm>
 #include <map>
 #include <vector>
 
+#include "client/formats/text_table.h"
 #include "solver/model/describe.h"
 
 namespace takt {
@@ -16,10 +16,6 @@ constexpr int64_t kMostPlaces = 200000;
 std::string Printable(const std::string& label) {
   const std::string quoted = QuoteForMessage(label);
   return quoted.substr(1, quoted.size() - 2);
-}
-
-size_t Characters(const std::string& text) {
-  return std::ranges::count_if(text, [](char byte) { return (byte & 0xc0) != 0x80; });
 }
 
 std::string Tabulate(const v1::Roster& roster, const v1::Solution& solution) {
@@ -37,18 +33,7 @@ std::string Tabulate(const v1::Roster& roster, const v1::Solution& solution) {
     text.append(text.empty() ? "" : ", ")
         .append(labels.contains(value) ? labels[value] : std::to_string(value));
   }
-  std::vector<size_t> widths(table[0].size(), 0);
-  for (const auto& row : table) {
-    for (size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], Characters(row[i]));
-  }
-  std::string out = "\n";
-  for (const auto& row : table) {
-    for (size_t i = 0; i < row.size(); ++i)
-      out.append(row[i]).append(widths[i] + 2 - Characters(row[i]), ' ');
-    out.erase(out.find_last_not_of(' ') + 1);
-    out += '\n';
-  }
-  return out;
+  return "\n" + AlignColumns(table);
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 #include "client/formats/staff_data.h"
 
 #include <algorithm>
+#include <set>
 
 #include "absl/strings/str_cat.h"
 #include "client/formats/json_tree.h"
@@ -127,6 +128,11 @@ class DataReader {
     data_.workers.push_back(
         {name != nullptr ? name->Text() : absl::StrCat("Worker ", data_.workers.size()),
          Periods(node["availabilities"]), Skills(ItemsOf(node, "skills"))});
+    std::set<std::string_view> names;
+    for (const Skill& skill : data_.workers.back().skills) {
+      if (!names.insert(skill.name).second)
+        node["skills"].Fail("names " + QuoteForMessage(skill.name) + " twice");
+    }
   }
 
   std::vector<int> MachinesFor(const JsonNode& need) {
@@ -148,7 +154,10 @@ class DataReader {
     CheckId(node, std::ssize(data_.demands));
     Demand demand = {node.line(), ClientAt(node["client"]), Periods(node["periods"])};
     const int64_t positions = node["requiredWorkers"].Integer(0, kMostSlots);
-    slots_ += positions * std::max<int64_t>(std::ssize(demand.periods), 1);
+    // A machine or a skill of the team takes as much room as a position.
+    const int64_t rows = positions + std::ssize(ItemsOf(node, "machineNeeds")) +
+                         std::ssize(ItemsOf(node, "additionalSkills"));
+    slots_ += rows * std::max<int64_t>(std::ssize(demand.periods), 1);
     if (slots_ > kMostSlots || slots_ * std::ssize(data_.workers) > kMostChoices) {
       node["requiredWorkers"].Fail(absl::StrCat(
           "makes ", slots_, " slots for ", data_.workers.size(), " workers, which is too many"));

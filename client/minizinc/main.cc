@@ -1,18 +1,17 @@
 // fzn-takt: the FlatZinc front end, which MiniZinc runs.
 
-#include <grpc/support/log.h>
-
 #include <cstdlib>
 #include <iostream>
 #include <new>
 
 #include "client/minizinc/session.h"
+#include "common/endpoint.h"
 
 namespace takt {
 namespace {
 
 int Main(int argc, char** argv) {
-  if (std::getenv("GRPC_VERBOSITY") == nullptr) gpr_set_log_function([](gpr_log_func_args*) {});
+  SilenceGrpc();
   Flags program("fzn-takt", "Solves a FlatZinc model with Takt. MiniZinc runs it for you.");
   FznFlags flags;
   flags.Declare(program);

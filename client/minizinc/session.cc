@@ -83,7 +83,8 @@ class Session {
     }
     reading_seconds_ = SteadySeconds() - started_;
     TAKT_TRY_ASSIGN(const Client client, local ? daemon->Connect() : Connect());
-    TAKT_TRY_ASSIGN(const v1::Job submitted, signals_.Submit(client, MakeRequest(local)));
+    TAKT_TRY_ASSIGN(v1::SubmitRequest request, MakeRequest(local));
+    TAKT_TRY_ASSIGN(const v1::Job submitted, signals_.Submit(client, std::move(request)));
     if (flags_.verbose) std::cerr << "fzn-takt: job " << submitted.id() << '\n';
     TAKT_TRY(Follow(client, submitted.id()));
     TAKT_TRY_ASSIGN(const v1::Result result, client.GetResult(submitted.id()));
@@ -102,9 +103,9 @@ class Session {
     return Client::Open(flags_.server, retries);
   }
 
-  v1::SubmitRequest MakeRequest(bool local) const {
+  absl::StatusOr<v1::SubmitRequest> MakeRequest(bool local) const {
     v1::SubmitRequest request;
-    request.set_encoded_model(model().SerializeAsString());
+    TAKT_TRY(SetModel(model(), request));
     v1::SearchParameters& search = *request.mutable_parameters()->mutable_search();
     search = read_.file.parameters;
     search.set_seed(static_cast<uint64_t>(flags_.seed));
@@ -216,7 +217,7 @@ void FznFlags::Declare(Flags& flags) {
   flags.Number<int64_t>("-n,--num-solutions", count, 0, kMaxCount, "Stop after so many; 0 for all");
   flags.Switch("-i,--intermediate", intermediate, "Print each improving solution");
   flags.Switch("-f,--free-search", free_search, "Leave defined variables out of the search phases");
-  flags.Number("-p,--parallel", threads, 1, 4096, "Cores to use (default: all)");
+  flags.Number("-p,--parallel", threads, 1, kMostThreads, "Cores to use (default: all)");
   flags.Number<int64_t>("-r,--random-seed", seed, -kMaxCount, kMaxCount, "The source of chance");
   flags.Switch("-s,--statistics", statistics, "Print statistics at the end");
   flags.Switch("-v,--verbose", verbose, "Show progress on standard error");

@@ -142,9 +142,12 @@ def decode(path: Path, encoding: str) -> str:
         ) from None
 
 
-def records(path: Path, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+def records(
+    path: Path, text: str, separator: str, strict: bool = False
+) -> Iterator[tuple[int, list[str]]]:
     """The rows that are not blank, each with its first line."""
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+    lines = io.StringIO(text, newline=None)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
     line = 1
     try:
         for cells in reader:
@@ -153,7 +156,7 @@ def records(path: Path, text: str, separator: str) -> Iterator[tuple[int, list[s
                 yield line, tidy
             line = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"{path}:{line}: {error}") from None
+        raise InputError(f"{path}:{line}: check the quotes in this row ({error})") from None
 
 
 def find_header(
@@ -162,15 +165,16 @@ def find_header(
     """The headings, which may come after a title, and the rows below them."""
     line, missing = 1, list(required)
     for separator in ",;\t|":
-        rows = records(path, text, separator)
-        for number, cells in rows:
+        for number, cells in records(path, text, separator):
             headings = [key(cell) for cell in cells]
             absent = [column for column in required if column not in headings]
             if not absent:
                 for heading in filter(None, headings):
                     if headings.count(heading) > 1:
                         raise InputError(f"{path}:{number}: two columns are called '{heading}'")
-                return headings, list(rows)
+                # Leniently read, a quote that is never closed would swallow the rows below it.
+                rows = records(path, text, separator, strict=True)
+                return headings, [row for row in rows if row[0] > number]
             if len(absent) < len(missing):
                 line, missing = number, absent
     raise InputError(f"{path}:{line}: the header has no column called '{missing[0]}'")

@@ -102,6 +102,7 @@ def test_an_ambiguous_date_needs_its_order(town, reference):
         ("works", "2027-05-28", "2027-02-30", "works.csv:4: deadline '2027-02-30' is not a date"),
         ("works", "Brightline,Centre", "Dimline,Centre", "works.csv:4: company 'Dimline' is not"),
         ("works", "earliest", "soonest", "works.csv:1: the header has no column called 'earliest'"),
+        ("works", ",2027-02-15", ',"2027-02-15', "works.csv:2: check the quotes"),
         ("areas", "Riverside,1", "Centre,1", "areas.csv:4: area 'Centre' is also on line 2"),
         ("companies", "Brightline,1", "Brightline,1,5", "companies.csv:5: more cells than"),
         ("limits", "2027-05-03", "2027-04-03", "limits.csv:2: 'to' is before 'from'"),

@@ -99,7 +99,7 @@ def test_a_worker_that_cannot_stay_up_is_an_error(easy_shop, tmp_path, processes
 def test_a_terminal_gets_a_bar_and_a_pipe_plain_lines(hard_shop, tmp_path):
     ours, theirs = pty.openpty()
     command = [TAKT, "solve", hard_shop, "--output", tmp_path / "result.json"]
-    environment = os.environ | {"TERM": "xterm"}
+    environment = os.environ | {"TERM": "xterm", "NO_COLOR": ""}
     with subprocess.Popen(command, stdout=theirs, stderr=theirs, env=environment) as client:
         os.close(theirs)
         screen = b""

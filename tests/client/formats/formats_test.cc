@@ -256,6 +256,14 @@ TEST(Readers, NameTheLineAndTheCause) {
       {"cpo", "x = [0..9000000000000];", "expands"},
       {"cpo", "x = " + std::string(100000, '[') + std::string(100000, ']'), "not an array"},
       {"cpo", "phases { }", "the section 'phases' is not supported"},
+      {"cpo", "internals { version(22) }\nx = intVar(0..5); parameters { }", "f:1: expected ';'"},
+      {"cpo",
+       "x = intVar(0..3); t = [[1, 2], [3, 4]]; allowedAssignments([x, x], t);\nx == element(x, "
+       "t);",
+       "f:2: 'element'"},
+      {"cpo", "a = intervalVar(optional);\nstartingPoint { a = (present=0); }",
+       "f:2: a starting interval"},
+      {"cpo", "parameters {\nWorkers = 5000; }", "f:2: 'Workers': the value is 5000"},
       {"cpo", "parameters {\nWorkers = 0; }", "f:2: 'Workers': the value is 0"},
   };
   for (const auto& [format, text, cause] : faults) {
@@ -321,10 +329,12 @@ TEST(Cpo, KeepsLocationsHintsAndSettings) {
       KPIs { twice; x; "the end" = endOf(a); }
       search { searchPhase([x], selectSmallest(domainSize()), selectLargest(value())); searchPhase([s]); }
       startingPoint { x = (2); a = intervalVar(present, start=4, size=3); o = absent; s = [a]; }
-      parameters { TimeLimit = 2.5; Workers = 3; RandomSeed = 9; NoOverlapInferenceLevel = Extended; LogPeriod = 5; })");
+      parameters { TimeLimit = 2.5; Workers = 3; RandomSeed = 9; FailureDirectedSearch = Off; NoOverlapInferenceLevel = Extended; LogPeriod = 5; })");
   EXPECT_EQ(file.time_limit_seconds, 2.5);
   EXPECT_EQ(file.workers, 3);
   EXPECT_EQ(file.parameters.seed(), 9);
+  // All strategies but one, and the value that is none.
+  EXPECT_EQ(file.parameters.strategies_size(), v1::SearchParameters::Strategy_ARRAYSIZE - 2);
   EXPECT_EQ(file.parameters.no_overlap_inference(), v1::SearchParameters::EXTENDED);
   EXPECT_THAT(file.warnings, ElementsAre(HasSubstr("'LogPeriod' has no effect")));
   EXPECT_EQ(file.model.phases(0).variable_order(), v1::SearchPhase::FIRST_FAIL);

@@ -47,7 +47,7 @@ absl::StatusOr<bool> ReadModel(const std::string& format, const std::string& byt
   Presolve(model, true);
   WarnAbout(model, WarningLevel::kWasteful);
   const absl::StatusOr<std::string> text = CatchFormatError([&] { return WriteCpo(model); });
-  if (!text.ok() || text->empty()) return true;
+  if (!text.ok()) return true;
   const absl::Status back = ParseModel("written.cpo", *text, "").status();
   if (back.ok()) return true;
   return absl::InternalError(absl::StrCat("it cannot be read back: ", back.message(), "\n", *text));

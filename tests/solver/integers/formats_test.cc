@@ -158,6 +158,12 @@ TEST(Staff, RefusesBadFilesByLine) {
   EXPECT_THAT(cause(Demand(1, R"(, "machineNeeds": [{"name": "saw"}])")),
               HasSubstr("no machine has that name"));
   EXPECT_THAT(cause(Demand(999999)), HasSubstr("too many"));
+  EXPECT_THAT(cause(Demand(500000, R"(, "machineNeeds": [{"name": "van"}])")),
+              HasSubstr("too many"));
+  const std::string twice =
+      R"({"T": 1, "demands": [], "workers": [{"availabilities": [], "skills": ["a", "a"]}]})";
+  EXPECT_THAT(std::string(ParseModel("f.json", twice, "staff").status().message()),
+              HasSubstr("names 'a' twice"));
   EXPECT_THAT(cause("", R"(, "workerWorkerIncompatibilities": [[1, 1]])"),
               HasSubstr("worker 1 twice"));
   EXPECT_THAT(ParseModel("f.json", Staff(Demand(1, R"(, "shift": 1)")), "")->warnings,
