@@ -9,6 +9,7 @@
 #include "client/formats/fzn_tasks.h"
 #include "client/formats/fzn_translation.h"
 #include "client/formats/readers.h"
+#include "common/status_macros.h"
 #include "solver/model/checker.h"
 #include "solver/model/validator.h"
 
@@ -136,11 +137,10 @@ bool LooksLikeFlatZinc(SourceText source) {
 
 absl::StatusOr<FlatZincFile> ReadFlatZincFile(const std::string& path,
                                               const FlatZincOptions& options) {
+  TAKT_TRY_ASSIGN(const TextFile source, ReadTextFile(path));
   return CatchFormatError([&] {
-    const std::string name = DisplayName(path);
-    const std::string text = DecodeText(name, Decompress(name, ReadBytes(path)));
-    FlatZincFile read = Translate({name, text}, options);
-    read.file.model.set_name(std::filesystem::path(name).stem().string());
+    FlatZincFile read = Translate({source.name, source.text}, options);
+    read.file.model.set_name(std::filesystem::path(source.name).stem().string());
     if (const absl::Status status = ValidateModel(read.file.model); !status.ok()) {
       throw FormatError(std::string(status.message()));
     }
