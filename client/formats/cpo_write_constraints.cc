@@ -147,8 +147,15 @@ std::string Writer::Rule(const v1::Forbid& rule) {
   return absl::StrCat(kNames[rule.kind()], "(", interval, ", ", steps_[rule.function()], ")");
 }
 
-std::string Writer::Rule(const v1::StateRequirement& rule) const {
+// A range that holds no state of the matrix leaves the function without one. CP Optimizer calls
+// that infeasible unless it is said outright.
+std::string Writer::Rule(v1::StateRequirement rule) const {
   using R = v1::StateRequirement;
+  const v1::StateFunction& function = model_.state_functions(rule.function());
+  if (rule.kind() == R::ALWAYS_IN && function.has_transitions() &&
+      rule.min() >= model_.matrices(function.transitions()).size()) {
+    rule.set_kind(R::ALWAYS_NO_STATE);
+  }
   constexpr std::array kNames = {"alwaysEqual", "alwaysConstant", "alwaysIn", "alwaysNoState"};
   std::string text =
       absl::StrCat(kNames[rule.kind()], "(", states_[rule.function()], ", ", Window(rule.window()));

@@ -105,7 +105,7 @@ class Writer {
   std::string Rule(const v1::SequenceLoad& rule) const;
   std::string Rule(const v1::SameSequence& rule);
   std::string Rule(const v1::Forbid& rule);
-  std::string Rule(const v1::StateRequirement& rule) const;
+  std::string Rule(v1::StateRequirement rule) const;
   std::vector<std::string> Rules(const v1::Constraint& constraint);
   void WriteConstraints();
 
