@@ -1,5 +1,7 @@
 #include "solver/engine/domains.h"
 
+#include <algorithm>
+
 namespace takt {
 
 VarId Domains::NewVar(Value min, Value max, Lit presence) {
@@ -29,6 +31,14 @@ bool Domains::Raise(Lit lit, Reason reason) {
   min_[index] = lit.value;
   last_event_[index] = trail_size() - 1;
   return !crosses || Raise(~presence, {Reason::kEmptyDomain, index});
+}
+
+int Domains::OldestSince(Lit lit, int position) const {
+  const auto counts = [&](int at) { return at >= position && trail_[at].old_value >= lit.value; };
+  std::vector<int32_t>& history = histories_[lit.var.index];
+  if (history.empty() || history[0] != LastEvent(lit.var)) history = {LastEvent(lit.var)};
+  while (counts(history.back())) history.push_back(trail_[history.back()].previous);
+  return *std::prev(std::ranges::partition_point(history, counts));
 }
 
 int32_t Domains::Note(std::initializer_list<Value> values) {
@@ -61,6 +71,7 @@ void Domains::Backtrack(int level) {
   trail_.resize(first_undone.trail);
   notes_.resize(first_undone.notes);
   levels_.resize(level);
+  histories_.clear();
   ++backtracks_;
 }
 
@@ -68,6 +79,7 @@ void Domains::ForgetTrail() {
   for (const Event& past : trail_) last_event_[past.var.index] = -1;
   trail_.clear();
   notes_.clear();
+  histories_.clear();
 }
 
 }  // namespace takt

@@ -8,6 +8,7 @@
 
 #include <cstdint>
 #include <initializer_list>
+#include <map>
 #include <span>
 #include <vector>
 
@@ -91,10 +92,24 @@ class Domains {
   // The event that made `lit` true, which it is; -1 if it has been true since the root.
   int EventOf(Lit lit) const {
     int position = LastEvent(lit.var);
-    while (position >= 0 && trail_[position].old_value >= lit.value) {
+    for (int steps = 0; position >= 0 && trail_[position].old_value >= lit.value; ++steps) {
+      if (steps == kLongestWalk) [[unlikely]] {
+        position = OldestSince(lit, 0);
+      }
       position = trail_[position].previous;
     }
     return position >= 0 && trail_[position].level > 0 ? position : -1;
+  }
+  // The bound just before `position`.
+  Value MinBefore(VarId var, int position) const {
+    Value min = Min(var);
+    for (int at = LastEvent(var), steps = 0; at >= position; at = trail_[at].previous, ++steps) {
+      if (steps == kLongestWalk) [[unlikely]] {
+        at = OldestSince({var, INT64_MIN}, position);
+      }
+      min = trail_[at].old_value;
+    }
+    return min;
   }
 
   // The weakest literal that could not be set.
@@ -109,7 +124,13 @@ class Domains {
     int32_t notes;
   };
 
+  // A bound that creeps has so many events that walking them would make an analysis quadratic.
+  static constexpr int kLongestWalk = 64;
+
   bool Raise(Lit lit, Reason reason);
+  // The oldest event on the view of `lit`, from `position` on, before which `lit` was true. There
+  // must be one.
+  int OldestSince(Lit lit, int position) const;
 
   std::vector<Value> min_;
   std::vector<int32_t> last_event_;
@@ -117,6 +138,8 @@ class Domains {
   std::vector<Event> trail_;
   std::vector<Level> levels_;
   std::vector<Value> notes_;
+  // For OldestSince, by view: its latest events, the newest first.
+  mutable std::map<int32_t, std::vector<int32_t>> histories_;
   int64_t backtracks_ = 0;
   Lit failed_lit_;
   Reason failed_reason_;
@@ -128,13 +151,7 @@ class Past {
  public:
   Past(const Domains& domains, int position) : domains_(domains), position_(position) {}
 
-  Value Min(VarId var) const {
-    Value min = domains_.Min(var);
-    for (int at = domains_.LastEvent(var); at >= position_; at = domains_.event(at).previous) {
-      min = domains_.event(at).old_value;
-    }
-    return min;
-  }
+  Value Min(VarId var) const { return domains_.MinBefore(var, position_); }
   Value Max(VarId var) const { return -Min(-var); }
   Value Min(Term term) const { return Min(term.var) + term.offset; }
   Value Max(Term term) const { return Max(term.var) + term.offset; }

@@ -47,6 +47,27 @@ TEST_F(EngineTest, ThePastShowsBoundsAsTheyWere) {
   EXPECT_EQ(domains_.Min(x), 3);
 }
 
+TEST_F(EngineTest, ThePastOfABoundThatCreptIsAsItWas) {
+  const Term x = Time();
+  const Term other = Time();
+  ASSERT_EQ(engine_.Propagate(), Outcome::kFixedPoint);
+  Random random(1);
+  for (int descent = 0; descent < 4; ++descent) {
+    engine_.Backtrack(0);
+    engine_.Decide(other.AtLeast(1));
+    std::vector<std::pair<int, Value>> rises;
+    while (rises.size() < 500) {
+      ASSERT_TRUE(domains_.Set(other.AtLeast(domains_.Min(other) + random.Below(2)), {}));
+      rises.emplace_back(domains_.trail_size(), domains_.Min(x));
+      ASSERT_TRUE(domains_.Set(x.AtLeast(domains_.Min(x) + random.Between(1, 3)), {}));
+      const auto [position, before] = random.Pick(rises);
+      ASSERT_EQ(Past(domains_, position).Min(x), before);
+      ASSERT_EQ(domains_.EventOf(x.AtLeast(before + 1)), position);
+    }
+    EXPECT_EQ(domains_.EventOf(x.AtLeast(0)), -1);
+  }
+}
+
 TEST_F(EngineTest, APositiveCycleFailsWithoutWalkingTheHorizon) {
   std::vector<Term> times(100);
   std::ranges::generate(times, [this] { return Time(); });
