@@ -1,11 +1,15 @@
-// Finds constraints that the declared ranges alone make true or false, by interval arithmetic.
+// Finds constraints that the declared ranges alone make true or false, and integers that they make
+// too large, by interval arithmetic.
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <string>
 #include <vector>
 
+#include "solver/base/limits.h"
 #include "solver/model/declared_ranges.h"
+#include "solver/model/expression_type.h"
 #include "solver/model/formula.h"
 #include "solver/model/precedence_kind.h"
 #include "solver/model/warnings.h"
@@ -23,6 +27,8 @@ struct Hull {
   double max = kInfinity;
   // No operator under it is one that is not judged here, and that may thus be undefined.
   bool plain = true;
+  // It or an integer under it is always beyond the range of integers.
+  bool overflows = false;
 
   bool IsTrue() const { return min > 0 || max < 0; }
   bool IsFalse() const { return min == 0 && max == 0; }
@@ -134,6 +140,21 @@ Hull HullOf(const v1::Model& model, const E& node, const std::vector<Hull>& hull
   }
 }
 
+// Of an integer node.
+bool AlwaysOverflows(const E& node, const std::vector<Hull>& hulls) {
+  if (node.op() != E::SUM && node.op() != E::PRODUCT) return false;
+  long double min = 0;
+  long double max = 0;
+  long double product = 1;
+  for (const int argument : node.arguments()) {
+    const Hull& hull = hulls[argument];
+    min += hull.min;
+    max += hull.max;
+    product *= std::max({hull.min, -hull.max, 0.0});
+  }
+  return (node.op() == E::SUM ? std::max(min, -max) : product) > kIntegerMax;
+}
+
 // Whether the intervals are required, and their ranges leave no room for the precedence.
 bool IsImpossible(const v1::Model& model, const v1::Precedence& rule) {
   const v1::IntervalVariable& first = model.intervals(rule.before());
@@ -156,16 +177,35 @@ void WarnOfFixedConditions(Warnings& warnings) {
   const v1::Model& model = warnings.model();
   std::vector<Hull> hulls;
   hulls.reserve(model.expressions_size());
+  std::vector<ExpressionType> types;
+  InferExpressionTypes(model, types);
   for (const E& node : model.expressions()) {
     Hull hull = HullOf(model, node, hulls);
-    for (const int argument : node.arguments()) hull.plain = hull.plain && hulls[argument].plain;
+    hull.overflows = types[hulls.size()] != ExpressionType::kFloat && AlwaysOverflows(node, hulls);
+    for (const int argument : node.arguments()) {
+      hull.plain = hull.plain && hulls[argument].plain;
+      hull.overflows = hull.overflows || hulls[argument].overflows;
+    }
     hulls.push_back(hull);
+  }
+  const auto warn_of_overflow = [&](const v1::SourceLocation& location, const char* where) {
+    warnings.Add(WarningLevel::kWrong, "integers that are too large", location, [&] {
+      return std::string("an integer in this ") + where +
+             " is always beyond 2^53 - 1, so the model has no solution; use smaller units, or "
+             "floats";
+    });
+  };
+  for (const v1::Objective& objective : model.objectives()) {
+    if (hulls[objective.expression()].overflows)
+      warn_of_overflow(objective.location(), "objective");
   }
   for (const v1::Constraint& constraint : model.constraints()) {
     const Hull hull = constraint.has_holds() ? hulls[constraint.holds()] : Hull{};
     const auto formula = [&] { return FormulaOfConstraint(model, constraint); };
-    if (hull.IsFalse() ||
-        (constraint.has_precedence() && IsImpossible(model, constraint.precedence()))) {
+    if (hull.overflows) {
+      warn_of_overflow(constraint.location(), "constraint");
+    } else if (hull.IsFalse() ||
+               (constraint.has_precedence() && IsImpossible(model, constraint.precedence()))) {
       warnings.Add(WarningLevel::kWrong, "constraints that are always false", constraint.location(),
                    [&] { return formula() + " is always false, so the model has no solution"; });
     } else if (hull.IsTrue() && hull.plain) {

@@ -10,6 +10,7 @@
 #include "client/formats/formats.h"
 #include "tests/solver/harness/seeds.h"
 #include "tests/support/brute_force.h"
+#include "tests/support/mutate.h"
 #include "tests/support/random_model.h"
 
 namespace takt {
@@ -37,6 +38,9 @@ TEST(Warnings, EachComesAtItsLevelWithItsLine) {
       {"x = intVar(3..9); y = intVar(2..9);\nx + y < 5;", 1, "m.cpo:2: x + y < 5 is always false"},
       {"a = intervalVar(size=5); b = intervalVar(start=0..6);\nendBeforeStart(a, b, 2);", 1,
        "m.cpo:2: endBeforeStart(a, b, 2) is always false"},
+      {"a = intervalVar(start=2000000000..2000000009, size=1);\nminimize(1 + endOf(a) * endOf(a));",
+       1, "m.cpo:2: an integer in this objective is always beyond 2^53 - 1"},
+      {"x = intVar(1..9);\n(-x) - intmax <= 0;", 1, "m.cpo:2: an integer in this constraint"},
       {"a = intervalVar(); b = intervalVar(optional);\nalternative(a, [b]);", 3,
        "m.cpo:2: interval 'a' has only one alternative"},
       {"a = intervalVar(size=1); b = intervalVar(); c = intervalVar();\n"
@@ -70,8 +74,8 @@ TEST(Warnings, ManyOfOneKindAreCounted) {
 
 TEST(Warnings, NeverCallARandomSolutionImpossible) {
   int refuted = 0;
-  for (const uint64_t seed : Seeds(1500)) {
-    v1::Model model = RandomModel(seed);
+  for (const uint64_t seed : Seeds(3000)) {
+    v1::Model model = seed % 2 == 0 ? RandomModel(seed) : Mutate(RandomModel(seed), seed);
     const std::optional<v1::Solution> best = BruteForce(model, 100000).best;
     model.clear_starting_point();
     for (int i = 0; best && i < model.integers_size(); ++i) {
