@@ -99,16 +99,12 @@ Restriction Improver::Relax(const Neighbourhood& neighbourhood, double ratio) {
           {}};
 }
 
-double Improver::FirstLevelOf(const Cost& cost) const {
-  if (cost.empty()) return 0;
-  return NumberOf(problem_.nodes[problem_.objective[0]].is_float, cost[0]);
-}
-
 Cost Improver::Acceptable() {
   Cost cost = current().cost;
   if (cost.size() != 1 || tuning_.moves_in_vain < kMovesBeforeWorse) return cost;
   const double chance = board_.random.Fraction();
-  const double worse = FirstLevelOf(cost) + kMostGainsLost * tuning_.usual_gain * chance * chance;
+  const double worse =
+      FirstLevelOf(problem_, cost) + kMostGainsLost * tuning_.usual_gain * chance * chance;
   const Node& level = problem_.nodes[problem_.objective[0]];
   if (!std::isfinite(worse)) return cost;
   const int64_t value = level.is_float ? FloatKey(worse) : static_cast<int64_t>(worse);
@@ -146,7 +142,7 @@ std::optional<std::string_view> Improver::Move() {
   const bool moved = solution && solution->starts != current().starts;
   double reward = better ? 0.1 : moved ? 0.002 : 0;
   if (record) {
-    const double gain = FirstLevelOf(best_.cost) - FirstLevelOf(solution->cost);
+    const double gain = FirstLevelOf(problem_, best_.cost) - FirstLevelOf(problem_, solution->cost);
     tuning_.usual_gain += 0.2 * (gain - tuning_.usual_gain);
     reward = tuning_.usual_gain > 0 && std::isfinite(tuning_.usual_gain)
                  ? 0.3 + gain / tuning_.usual_gain

@@ -52,7 +52,6 @@ class Improver {
   Restriction Relax(const Neighbourhood& neighbourhood, double ratio);
   std::vector<uint8_t> FreeIntegers(bool in_a_run, double ratio);
   Cost Acceptable();
-  double FirstLevelOf(const Cost& cost) const;
   // The families and integers that a fragment is a share of.
   double Size() const;
 

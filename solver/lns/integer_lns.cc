@@ -51,17 +51,14 @@ void IntegerLns::MoveTo(Assignment solution) {
   board_.work.Add(30 * std::ssize(problem_.nodes));
 }
 
-double IntegerLns::FirstLevelOf(const Cost& cost) const {
-  return NumberOf(problem_.nodes[problem_.objective[0]].is_float, cost[0]);
-}
-
 Cost IntegerLns::Acceptable() {
   Cost cost = state_.current->cost;
   if (state_.moves_in_vain < kMovesBeforeWorse || !board_.random.Chance(kChanceOfWorse))
     return cost;
   const Node& level = problem_.nodes[problem_.objective[0]];
-  const double worse = FirstLevelOf(cost) + 3 * state_.usual_gain * board_.random.Fraction();
-  if (!(worse < FirstLevelOf({level.range.max}))) return cost;
+  const double worse =
+      FirstLevelOf(problem_, cost) + 3 * state_.usual_gain * board_.random.Fraction();
+  if (!(worse < FirstLevelOf(problem_, {level.range.max}))) return cost;
   cost[0] =
       std::max(cost[0], level.is_float ? FloatKey(worse) : static_cast<int64_t>(std::ceil(worse)));
   return cost;
@@ -143,7 +140,8 @@ void IntegerLns::Move() {
     reward = solution->cost < current.cost            ? 0.1
              : solution->integers != current.integers ? 0.003
                                                       : 0;
-    const double gain = FirstLevelOf(board_.best->cost) - FirstLevelOf(solution->cost);
+    const double gain =
+        FirstLevelOf(problem_, board_.best->cost) - FirstLevelOf(problem_, solution->cost);
     if (board_.Offer(*solution, "lns: " + std::string(neighbourhood.name))) {
       if (std::isfinite(gain)) state_.usual_gain += 0.2 * (gain - state_.usual_gain);
       reward = 0.5 + (state_.usual_gain > 0 ? std::min(gain / state_.usual_gain, 5.0) : 0);

@@ -48,7 +48,6 @@ class IntegerLns : public Strategy {
   };
 
   void MoveTo(Assignment solution);
-  double FirstLevelOf(const Cost& cost) const;
   Cost Acceptable();
   void ShiftObjective(Instance& instance, int strong) const;
   Outcome Complete(const IntegerFragment& fragment, bool shifts_objective, int completion);

@@ -3,11 +3,11 @@
 #include "solver/compile/compile.h"
 #include "solver/local/dispatch.h"
 #include "solver/local/mender.h"
+#include "solver/search/whole_problem.h"
 
 namespace takt {
 namespace {
 
-constexpr int64_t kConflictsPerCandidate = 50;
 // Placing more intervals one by one can take quadratic time.
 constexpr size_t kManyIntervals = 1000;
 
@@ -100,7 +100,9 @@ void Submitter::Complete(const Plan& plan, const Assignment& candidate, std::str
   const Problem& problem = board_.problem;
   const bool is_first = instance_ == nullptr;
   if (is_first) {
-    instance_ = Compile(problem, {.redundant_machines = false}, board_.work);
+    instance_ = Compile(
+        problem, {.inference = WithSettings({}, board_.settings), .redundant_machines = false},
+        board_.work);
     if (board_.work.Stopped()) return;
     search_.emplace(*instance_, board_.random, LearningSearch::Options{});
   }

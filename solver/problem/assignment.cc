@@ -4,6 +4,7 @@
 #include <tuple>
 #include <utility>
 
+#include "solver/base/float_key.h"
 #include "solver/problem/evaluator.h"
 
 namespace takt {
@@ -17,6 +18,10 @@ Cost CostOf(const Problem& problem, const Assignment& assignment) {
   Cost cost;
   for (const int node : problem.objective) cost.push_back(values[node]);
   return cost;
+}
+
+double FirstLevelOf(const Problem& problem, const Cost& cost) {
+  return cost.empty() ? 0 : NumberOf(problem.nodes[problem.objective[0]].is_float, cost[0]);
 }
 
 std::vector<int> OrderOf(const Problem& problem, int sequence, const Assignment& assignment) {

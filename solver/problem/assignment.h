@@ -41,6 +41,9 @@ std::vector<int64_t> EvaluateNodes(const Problem& problem, const Assignment& ass
 
 Cost CostOf(const Problem& problem, const Assignment& assignment);
 
+// The first level as a number; 0 if there is no objective.
+double FirstLevelOf(const Problem& problem, const Cost& cost);
+
 // The positions in `members` of the present members of a sequence, first to last.
 std::vector<int> OrderOf(const Problem& problem, int sequence, const Assignment& assignment);
 

@@ -8,11 +8,10 @@
 #include "solver/lns/partial_order.h"
 #include "solver/routes/recognition.h"
 #include "solver/search/learning_search.h"
+#include "solver/search/whole_problem.h"
 
 namespace takt {
 namespace {
-
-constexpr int64_t kConflictsPerCandidate = 50;
 
 void SetTimes(int interval, int64_t start, int64_t end, Assignment& assignment) {
   assignment.present[interval] = 1;
@@ -48,9 +47,9 @@ void AddRoute(const Problem& problem, const Routing& routing, const Vehicle& veh
 }
 
 // Keeps the members of the vehicles and their orders. Other sequences on them follow their times.
-std::optional<Assignment> Complete(const Problem& problem, const Routing& routing,
-                                   Assignment routes, const Cost* best, Work& work,
-                                   Random& random) {
+std::optional<Assignment> Complete(const Routing& routing, Assignment routes, Board& board) {
+  const Problem& problem = board.problem;
+  Work& work = board.work;
   for (int index = 0; index < problem.model_sequences; ++index) {
     if (routing.is_vehicle[index] != 0) continue;
     std::vector<int>& order = routes.sequences[index] = problem.sequences[index].members;
@@ -64,10 +63,11 @@ std::optional<Assignment> Complete(const Problem& problem, const Routing& routin
   for (const auto [stay, vehicle] : routing.places)
     restriction.free_intervals.push_back(stay == kNone || vehicle == kNone ? 1 : 0);
   const std::unique_ptr<Instance> instance =
-      Compile(problem, {.redundant_machines = false}, work, &restriction);
+      Compile(problem, {.inference = WithSettings({}, board.settings), .redundant_machines = false},
+              work, &restriction);
   if (work.Stopped()) return std::nullopt;
-  if (best != nullptr) instance->RequireBetter(*best);
-  LearningSearch search(*instance, random, {});
+  if (board.best) instance->RequireBetter(board.best->cost);
+  LearningSearch search(*instance, board.random, {});
   const Allowance allowance(work, kTicksPerVariable * instance->engine.domains().variables());
   std::optional<Assignment> found;
   while (search.Run(kConflictsPerCandidate) == SearchResult::kSolution) {
@@ -115,9 +115,9 @@ Tours ToursOf(const Problem& problem, const Routing& routing, const Guide& guide
   return ToursOf(routing, sequences);
 }
 
-std::optional<Assignment> SolutionOf(const Problem& problem, const Routing& routing,
-                                     const Tours& tours, const Cost* best, Work& work,
-                                     Random& random) {
+std::optional<Assignment> SolutionOf(const Routing& routing, const Tours& tours, Board& board) {
+  const Problem& problem = board.problem;
+  Work& work = board.work;
   Assignment assignment;
   assignment.present.resize(problem.intervals.size());
   assignment.starts.resize(problem.intervals.size());
@@ -127,9 +127,9 @@ std::optional<Assignment> SolutionOf(const Problem& problem, const Routing& rout
   for (size_t vehicle = 0; vehicle < tours.size(); ++vehicle)
     AddRoute(problem, routing, routing.vehicles[vehicle], tours[vehicle], timetable, assignment);
   work.Add(1000 + 25 * std::ssize(problem.intervals) + 25 * std::ssize(problem.nodes));
-  if (!routing.exact) return Complete(problem, routing, std::move(assignment), best, work, random);
+  if (!routing.exact) return Complete(routing, std::move(assignment), board);
   assignment.cost = CostOf(problem, assignment);
-  if (best != nullptr && *best <= assignment.cost) return std::nullopt;
+  if (board.best && board.best->cost <= assignment.cost) return std::nullopt;
   return assignment;
 }
 

@@ -5,9 +5,9 @@
 
 #include <optional>
 
-#include "solver/base/random.h"
 #include "solver/problem/assignment.h"
 #include "solver/routes/route_plan.h"
+#include "solver/search/strategy.h"
 
 namespace takt {
 
@@ -17,11 +17,9 @@ Tours ToursOf(const Routing& routing, const std::vector<std::vector<int>>& seque
 // What a starting point says of the routes, by its orders or else by its times.
 Tours ToursOf(const Problem& problem, const Routing& routing, const Guide& guide);
 
-// A solution with these feasible tours that costs less than `best`, if there is one. Unless the
+// A solution with these feasible tours that beats the board's best, if there is one. Unless the
 // routes are exact, the engine must find the times and all else, and may fail to.
-std::optional<Assignment> SolutionOf(const Problem& problem, const Routing& routing,
-                                     const Tours& tours, const Cost* best, Work& work,
-                                     Random& random);
+std::optional<Assignment> SolutionOf(const Routing& routing, const Tours& tours, Board& board);
 
 }  // namespace takt
 

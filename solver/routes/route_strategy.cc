@@ -70,9 +70,7 @@ void RouteStrategy::NoteCurrent() {
 
 void RouteStrategy::Offer() {
   if (!std::exchange(state_.pending, false) || board_.work.Stopped()) return;
-  const std::optional<Assignment> solution =
-      SolutionOf(board_.problem, routing_, state_.best, board_.best ? &board_.best->cost : nullptr,
-                 board_.work, board_.random);
+  const std::optional<Assignment> solution = SolutionOf(routing_, state_.best, board_);
   state_.offered_at = board_.work.ticks();
   state_.gained = (solution && board_.Offer(*solution, "routes")) || state_.gained;
   const bool trusted = routing_.exact && routing_.costs_known;

@@ -17,6 +17,8 @@ namespace takt {
 
 // For each variable of its engine, the work allowed to a search that completes one candidate.
 inline constexpr int64_t kTicksPerVariable = 20000;
+// And the conflicts, if the candidate is of local search.
+inline constexpr int64_t kConflictsPerCandidate = 50;
 
 enum class SearchResult {
   kSolution,   // The engine holds one.
