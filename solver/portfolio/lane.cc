@@ -14,7 +14,7 @@ namespace takt {
 namespace {
 
 // Raise it when the layout of a checkpoint or the numbering of the engine's variables changes.
-constexpr uint64_t kEngineVersion = 4;
+constexpr uint64_t kEngineVersion = 5;
 
 constexpr int64_t kFirstBudget = 2'000'000;
 

@@ -9,6 +9,7 @@
 #include "solver/local/list_strategy.h"
 #include "solver/local/shop_annealing.h"
 #include "solver/local/shop_strategy.h"
+#include "solver/local/supply_strategy.h"
 #include "solver/local/violation_strategy.h"
 #include "solver/routes/route_strategy.h"
 #include "solver/search/failure_directed_strategy.h"
@@ -44,6 +45,8 @@ Portfolio::Portfolio(const PreparedModel& model, Board& board)
   }
   if (model.project && ShopAnnealing::Applies(model.problem, *model.project))
     strategies_[kAnnealing] = std::make_unique<ShopAnnealing>(*model.project, board);
+  if (SupplyStrategy::Applies(model.problem))
+    strategies_[kSupplies] = std::make_unique<SupplyStrategy>(board);
   if (model.routing) {
     strategies_[kRoutes] = std::make_unique<RouteStrategy>(*model.routing, board);
     strategies_[kInsertion] = std::make_unique<InsertionStrategy>(*model.routing, board);
@@ -81,7 +84,8 @@ v1::SearchParameters::Strategy Portfolio::NameOf(Kind kind) {
 
 bool Portfolio::Allows(Kind kind) const {
   if (kind == kLocal && model_.project && model_.project->first_only) return false;
-  if ((kind == kLns || kind == kInsertion || kind == kIntegerLns) && board_.best_is_beyond_horizon)
+  if ((kind == kLns || kind == kInsertion || kind == kIntegerLns || kind == kSupplies) &&
+      board_.best_is_beyond_horizon)
     return false;
   return strategies_[kind] != nullptr && model_.Allows(NameOf(kind));
 }
@@ -94,8 +98,9 @@ void Portfolio::RunSlice(int64_t ticks) {
       chosen = task;
   }
   constexpr std::array<Kind, kTasks> kKindOf = {
-      kLocal,     kAnnealing, kLns,      kRoutes,          kInsertion,       kIntegerLns,
-      kViolation, kLearning,  kLearning, kFailureDirected, kFailureDirected, kCores};
+      kLocal,           kAnnealing,       kSupplies,  kLns,      kRoutes,
+      kInsertion,       kIntegerLns,      kViolation, kLearning, kLearning,
+      kFailureDirected, kFailureDirected, kCores};
   const Cost bound = board_.bound;
   const int64_t began = board_.work.ticks();
   board_.work.Allow(ticks);

@@ -30,6 +30,7 @@ class Portfolio {
   enum Kind : uint8_t {
     kLocal,
     kAnnealing,
+    kSupplies,
     kLns,
     kRoutes,
     kInsertion,
@@ -44,6 +45,7 @@ class Portfolio {
   enum Task : uint8_t {
     kLocalSearch,
     kAnnealingMoves,
+    kSupplyRounds,
     kLnsMoves,
     kRouteSearch,
     kInsertionMoves,

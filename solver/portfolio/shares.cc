@@ -122,6 +122,8 @@ double Portfolio::PromiseOf(Task task) const {
       return shop ? 6 : model_.project->exact && model_.project->makespan ? 2 : 0.5;
     case kAnnealingMoves:
       return Allows(kAnnealing) && !outclassed ? 6 : 0;
+    case kSupplyRounds:
+      return Allows(kSupplies) ? 6 : 0;
     case kLnsMoves:
       return !Allows(kLns) || outclassed ? 0 : shop || known_routes ? 0.25 : 2;
     case kIntegerMoves:

@@ -1,11 +1,10 @@
 #include "solver/presolve/cumuls.h"
 
 #include <algorithm>
-#include <map>
-#include <set>
 #include <utility>
 
 #include "solver/base/limits.h"
+#include "solver/problem/room.h"
 
 namespace takt {
 namespace {
@@ -14,22 +13,19 @@ bool IsAllTime(const Extent& window) {
   return window.interval == kNone && window.start == -kBeyondTime && window.end == kBeyondTime;
 }
 
-bool IsFixed(const Stock::Change& change) {
-  return change.extent.interval == kNone && change.height.node == kNone;
-}
-
 // The most that the changes can add up to; with `fixed` false, the others alone.
 __int128_t Peak(const Stock& stock, const Problem& problem, bool fixed) {
   __int128_t peak = 0;
   for (const Stock::Change& change : stock.changes) {
-    if (fixed || !IsFixed(change)) peak += std::max<int64_t>(problem.RangeOf(change.height).max, 0);
+    if (fixed || !change.IsFixed())
+      peak += std::max<int64_t>(problem.RangeOf(change.height).max, 0);
   }
   return peak;
 }
 
 bool IsResource(const Stock& stock) {
   const bool pulses = std::ranges::all_of(stock.changes, [](const Stock::Change& change) {
-    return IsFixed(change) || (!change.negative && !change.from);
+    return change.IsFixed() || (!change.negative && !change.from);
   });
   const bool fixed_limits = std::ranges::all_of(stock.limits, [](const Stock::Limit& limit) {
     return limit.window.interval == kNone && limit.max.node == kNone;
@@ -38,42 +34,10 @@ bool IsResource(const Stock& stock) {
          (fixed_limits || (stock.limits.size() == 1 && IsAllTime(stock.limits[0].window)));
 }
 
-// What the constant limits and the fixed terms leave from each time on; `ample` with no limit.
-std::vector<std::pair<int64_t, int64_t>> RoomOverTime(const Stock& stock, int64_t ample) {
-  struct Changes {
-    int64_t level = 0;
-    std::vector<int64_t> opened;
-    std::vector<int64_t> closed;
-  };
-  std::map<int64_t, Changes> timeline = {{-kBeyondTime, {}}, {kBeyondTime, {}}};
-  for (const Stock::Change& change : stock.changes) {
-    if (!IsFixed(change)) continue;
-    timeline[change.extent.start].level += change.height.constant;
-    timeline[change.extent.end].level -= change.height.constant;
-  }
-  for (const auto& [window, max] : stock.limits) {
-    timeline[window.start].opened.push_back(max.constant);
-    timeline[window.end].closed.push_back(max.constant);
-  }
-  std::vector<std::pair<int64_t, int64_t>> room;
-  std::multiset<int64_t> limits;
-  int64_t level = 0;
-  for (const auto& [time, changes] : timeline) {
-    level += changes.level;
-    limits.insert(changes.opened.begin(), changes.opened.end());
-    for (const int64_t limit : changes.closed) limits.erase(limits.find(limit));
-    const int64_t left = limits.empty() ? ample : std::min(ample, *limits.begin() - level);
-    if (room.empty() || room.back().second != left || time == kBeyondTime) {
-      room.emplace_back(time, left);
-    }
-  }
-  return room;
-}
-
 void AddResource(const Stock& stock, int64_t ample, Problem& problem) {
   Resource resource;
   for (const Stock::Change& change : stock.changes) {
-    if (!IsFixed(change))
+    if (!change.IsFixed())
       resource.uses.push_back({change.extent, change.height, change.energy_node});
   }
   const auto room = RoomOverTime(stock, ample);

@@ -204,6 +204,8 @@ struct Stock {
     Amount height;
     bool negative = false;    // The sign that the height has whenever it counts.
     int energy_node = kNone;  // Only for a Resource that is made of this stock.
+
+    bool IsFixed() const { return extent.interval == kNone && height.node == kNone; }
   };
   struct Limit {
     Extent window;

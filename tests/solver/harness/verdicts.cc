@@ -5,6 +5,7 @@
 
 #include "solver/lns/improver.h"
 #include "solver/lns/window.h"
+#include "solver/local/supplies.h"
 #include "solver/model/checker.h"
 #include "solver/presolve/lowering.h"
 #include "solver/presolve/presolve.h"
@@ -96,6 +97,24 @@ std::string JudgeJob(const v1::Model& model, const std::optional<v1::Solution>& 
   return optimum && CutsOff(model, result.state, *optimum) ? "the bound cuts off the optimum" : "";
 }
 
+std::string JudgeRivals(const v1::Model& model, const std::vector<LocalJob>& jobs,
+                        std::vector<v1::Solution> known) {
+  std::vector<LocalResult> results;
+  for (const LocalJob& job : jobs) {
+    const LocalResult& result = results.emplace_back(RunLocally(model, job));
+    if (!result.fault.empty()) return result.fault + ", with " + job.parameters.ShortDebugString();
+    if (result.best) known.push_back(*result.best);
+  }
+  for (size_t i = 0; i < jobs.size(); ++i) {
+    const LocalResult& result = results[i];
+    for (const v1::Solution& solution : known) {
+      if ((result.state.proved() && !result.best) || CutsOff(model, result.state, solution))
+        return jobs[i].parameters.ShortDebugString() + " cuts off " + solution.ShortDebugString();
+    }
+  }
+  return "";
+}
+
 std::string JudgeAudited(const v1::Model& model, const std::optional<v1::Solution>& optimum,
                          uint64_t seed) {
   Random random(seed);
@@ -172,6 +191,31 @@ std::string JudgeWindows(const v1::Model& model, uint64_t seed, int windows) {
     current = MergeWindow(bench.problem, current, window, instance->Read());
     v1::Solution solution;
     if (std::string fault = Check(model, current, bench.scale, solution); !fault.empty())
+      return fault;
+  }
+  return "";
+}
+
+std::optional<std::string> JudgeSupplies(const v1::Model& model, uint64_t seed, int solutions) {
+  Workbench bench(model, seed);
+  if (!bench.first || bench.problem.stocks.empty() || !HasPlainStocks(bench.problem))
+    return std::nullopt;
+  const Problem fixed = WithFixedSupplies(bench.problem, *bench.first);
+  const auto holds = [&](const Precedence& added) {
+    return bench.first->At(added.from) <= bench.first->At(added.to);
+  };
+  if (!IsWithinRanges(fixed, *bench.first) ||
+      !std::all_of(fixed.precedences.begin() + std::ssize(bench.problem.precedences),
+                   fixed.precedences.end(), holds)) {
+    return "the solution breaks its own supplies";
+  }
+  for (int i = 0; i < solutions; ++i) {
+    const auto instance = Compile(fixed, {}, bench.board.work);
+    LearningSearch search(*instance, bench.board.random,
+                          {.chronological_conflicts = i % 2, .style = {.noise = 1}});
+    if (search.Run() != SearchResult::kSolution) return "the supplies leave no solution";
+    v1::Solution solution;
+    if (std::string fault = Check(model, instance->Read(), bench.scale, solution); !fault.empty())
       return fault;
   }
   return "";

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "solver/compile/compile.h"
 #include "takt/v1/model.pb.h"
@@ -22,6 +23,11 @@ bool CutsOff(const v1::Model& model, const v1::MergeState& state, const v1::Solu
 std::string JudgeJob(const v1::Model& model, const std::optional<v1::Solution>& optimum,
                      const LocalJob& job, bool must_prove = true);
 
+// For a model whose optimum is not known. No job may claim what a solution of another, or one of
+// the `known`, refutes.
+std::string JudgeRivals(const v1::Model& model, const std::vector<LocalJob>& jobs,
+                        std::vector<v1::Solution> known);
+
 // Solves by learning search under an Auditor, with options that the seed chooses. Every solution
 // on the way must pass the checker.
 std::string JudgeAudited(const v1::Model& model, const std::optional<v1::Solution>& optimum,
@@ -32,6 +38,10 @@ std::string JudgeMoves(const v1::Model& model, uint64_t seed, int moves);
 
 // The same on random windows of the solution, each merged back into the whole.
 std::string JudgeWindows(const v1::Model& model, uint64_t seed, int windows);
+
+// Fixes the supplies of a first solution, which must keep them. Each of `solutions` under them must
+// pass the checker. Nothing if the model has no solution, or no stocks that are plain.
+std::optional<std::string> JudgeSupplies(const v1::Model& model, uint64_t seed, int solutions);
 
 }  // namespace takt
 

@@ -83,7 +83,18 @@ INSTANTIATE_TEST_SUITE_P(
         ReplayCase{"TabuWithAStock",
                    [] { return RandomShop(1, {.machines = 6, .rule = ShopSpec::Rule::kStock}); },
                    {Kind::LOCAL_SEARCH},
-                   "tabu"},
+                   "supplies: tabu"},
+        ReplayCase{"AnnealingWithAStock",
+                   [] {
+                     return RandomShop(
+                         1, {.cost = Objective::kTardiness, .rule = ShopSpec::Rule::kStock});
+                   },
+                   {Kind::LOCAL_SEARCH},
+                   "supplies: annealing"},
+        ReplayCase{"ListsWithAStock",
+                   [] { return RandomShop(1, {.operators = 5, .rule = ShopSpec::Rule::kStock}); },
+                   {Kind::LOCAL_SEARCH},
+                   "supplies: list"},
         ReplayCase{
             "ListsWithModes", [] { return RandomProject(1, 40, 3); }, {Kind::LOCAL_SEARCH}, "list"},
         ReplayCase{"ListsForTardiness",

@@ -213,6 +213,21 @@ TEST(Soundness, EverySolutionOfAWindowCompletes) {
        [](const v1::Model& model, uint64_t seed) { return JudgeWindows(model, seed, 4); });
 }
 
+TEST(Soundness, EverySolutionUnderFixedSuppliesKeepsTheStocks) {
+  constexpr uint32_t kStocks = Constructs::kReservoirs;
+  constexpr uint32_t kOthers = Constructs::kPrecedence | Constructs::kNoOverlap |
+                               Constructs::kVariableLength | Constructs::kZeroLength |
+                               Constructs::kNegativeTimes | Constructs::kLinear;
+  size_t judged = 0;
+  Hunt(3000, {kMedium.size, kStocks | kOthers, kStocks},
+       [&](const v1::Model& model, uint64_t seed) {
+         const std::optional<std::string> fault = JudgeSupplies(model, seed, 4);
+         judged += fault ? 1 : 0;
+         return fault.value_or("");
+       });
+  EXPECT_GT(10 * judged, Seeds(3000).size());
+}
+
 TEST(Soundness, EveryExplanationReplaysOnTinyModels) { AgainstBruteForce(4000, JudgeAudited); }
 
 TEST(Soundness, EveryExplanationReplaysOnMediumModels) { AgainstPlainSearch(600, JudgeAudited); }
