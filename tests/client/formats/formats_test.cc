@@ -356,9 +356,9 @@ TEST(Cpo, KeepsLocationsHintsAndSettings) {
 
 TEST(Cpo, WritesARangeBeyondTheMatrixAsNoState) {
   const auto written = [](const std::string& range) {
-    return WriteCpo(Read("f = stateFunction(transitionMatrix(0, 1, 1, 0)); alwaysIn(f, 3, 5, " +
-                         range + ");")
-                        .model);
+    return WriteCpo(
+        Read("f = stateFunction(transitionMatrix(0, 1, 1, 0)); alwaysIn(f, 3, 5, " + range + ");")
+            .model);
   };
   EXPECT_THAT(written("2, 4"), HasSubstr("alwaysNoState(f, 3, 5);"));
   EXPECT_THAT(written("1, 4"), HasSubstr("alwaysIn(f, 3, 5, 1, 4);"));

@@ -4,9 +4,11 @@
 #include <iostream>
 #include <map>
 
+#include "client/formats/file_io.h"
 #include "client/formats/readers.h"
 #include "tests/differential/harness/compare.h"
 #include "tests/differential/harness/solvers.h"
+#include "tests/support/mutate.h"
 #include "tests/support/random_model.h"
 #include "tests/support/shrink.h"
 
@@ -21,12 +23,17 @@ struct Options {
   uint64_t first = 0;
   uint64_t count = 5000;
   bool medium = false;
+  bool mutants = false;
   bool brute_force = false;
   bool shrink_all = false;
   int shrink = 5;
   int epochs = 24;
   uint32_t without = 0;
 };
+
+bool CanBeWritten(const v1::Model& model) {
+  return CatchFormatError([&] { return WriteCpo(model); }).ok();
+}
 
 int Run(Options options, const Referee& referee) {
   const RandomModelOptions kind = {
@@ -41,7 +48,9 @@ int Run(Options options, const Referee& referee) {
   for (uint64_t first = options.first; first < end; first += kBatch) {
     std::vector<v1::Model> models;
     for (uint64_t seed = first; seed < std::min(first + kBatch, end); ++seed) {
-      models.push_back(RandomModel(seed, kind));
+      const v1::Model model = RandomModel(seed, kind);
+      const v1::Model mutant = options.mutants ? Mutate(model, seed) : model;
+      models.push_back(CanBeWritten(mutant) ? mutant : model);
     }
     const std::vector<Comparison> comparisons = Compare(models, solver, referee);
     for (size_t i = 0; i < models.size(); ++i) {
@@ -55,8 +64,9 @@ int Run(Options options, const Referee& referee) {
       const auto compare = [&](const v1::Model& model) {
         return Compare({model}, solver, referee)[0];
       };
-      const v1::Model small =
-          Shrink(models[i], [&](const v1::Model& m) { return compare(m).outcome == outcome; });
+      const v1::Model small = Shrink(models[i], [&](const v1::Model& m) {
+        return CanBeWritten(m) && compare(m).outcome == outcome;
+      });
       std::cout << WriteCpo(small) << "// " << compare(small).detail << "\n" << std::endl;
     }
   }
@@ -75,6 +85,7 @@ int main(int argc, char** argv) {
   app.add_option("--first", options.first, "The first seed")->capture_default_str();
   app.add_option("--count", options.count, "How many models")->capture_default_str();
   app.add_flag("--medium", options.medium, "6 to 12 intervals, rather than 2 to 5");
+  app.add_flag("--mutants", options.mutants, "Edit each model blindly, often to a limit");
   app.add_option("--without", options.without, "A mask of the Constructs to leave out");
   app.add_flag("--brute-force", options.brute_force, "Enumerate with the checker, not the engine");
   app.add_option("--epochs", options.epochs, "The engine's limit for each model")

@@ -12,12 +12,12 @@
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
+#include <regex>
 #include <sstream>
 #include <stdexcept>
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "solver/base/limits.h"
 
@@ -60,6 +60,20 @@ std::string Run(const std::string& program, const fs::path& folder, size_t model
   return (std::ostringstream() << std::ifstream(output).rdbuf()).str();
 }
 
+// A value near a limit is printed as `intervalmax-4`.
+std::string WithLimitsAsNumbers(const std::string& log) {
+  static const std::regex kLimit("int(erval)?(max|min)([-+][0-9]+)?");
+  std::string plain;
+  auto rest = log.begin();
+  for (std::smatch match; std::regex_search(rest, log.end(), match, kLimit);
+       rest = match[0].second) {
+    const int64_t limit = match[1].matched ? kIntervalMax : kIntegerMax;
+    const int64_t offset = match[3].matched ? std::stoll(match[3]) : 0;
+    absl::StrAppend(&plain, match.prefix().str(), (match[2] == "max" ? limit : -limit) + offset);
+  }
+  return plain.append(rest, log.end());
+}
+
 RefereeAnswer Parse(const std::string& log) {
   RefereeAnswer answer;
   answer.log = log;
@@ -68,11 +82,7 @@ RefereeAnswer Parse(const std::string& log) {
                   : says("Infeasible problem")                                ? Status::kInfeasible
                   : says("Optimal solution found") || says("Solution found.") ? Status::kOptimal
                                                                               : Status::kUndecided;
-  const std::string plain =
-      absl::StrReplaceAll(log, {{"intervalmax", std::to_string(kIntervalMax)},
-                                {"intervalmin", std::to_string(-kIntervalMax)},
-                                {"intmax", std::to_string(kIntegerMax)},
-                                {"intmin", std::to_string(-kIntegerMax)}});
+  const std::string plain = WithLimitsAsNumbers(log);
   bool objective_follows = false;
   for (const absl::string_view view : absl::StrSplit(plain, '\n')) {
     const std::string line(view);
