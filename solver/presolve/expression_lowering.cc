@@ -141,8 +141,8 @@ int ExpressionLowering::LowerHeight(const E& expression) {
   }
   const int sum = nodes_.Linear(std::move(heights), std::move(signs), fixed);
   if (problem_.intervals[expression.interval()].presence == Presence::kPresent) return sum;
-  return nodes_.Element(nodes_.PresenceOf(expression.interval()),
-                        {nodes_.Constant(expression.integer()), sum});
+  const int if_absent = nodes_.Constant(expression.integer());
+  return nodes_.Element(nodes_.PresenceOf(expression.interval()), {if_absent, sum});
 }
 
 int ExpressionLowering::LowerOverlap(const E& expression) {
@@ -167,7 +167,8 @@ int ExpressionLowering::LowerOverlap(const E& expression) {
       {nodes_.Extremum(Op::kMin, ends), nodes_.Extremum(Op::kMax, starts)}, {1, -1}, 0);
   const int overlap = nodes_.Extremum(Op::kMax, {nodes_.Constant(0), shared});
   if (presences.empty()) return overlap;
-  return nodes_.Element(nodes_.And(presences), {nodes_.Constant(expression.integer()), overlap});
+  const int if_absent = nodes_.Constant(expression.integer());
+  return nodes_.Element(nodes_.And(presences), {if_absent, overlap});
 }
 
 int ExpressionLowering::TableOf(int source, int row) {

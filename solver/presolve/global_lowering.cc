@@ -200,7 +200,10 @@ int GlobalLowering::Inverse(const Nodes& f, const Nodes& g) {
   Nodes parts;
   for (int i = 0; i < std::ssize(f); ++i) {
     if (f.size() == g.size()) parts.push_back(IsPosition(f[i], std::ssize(g)));
-    for (int j = 0; j < std::ssize(g); ++j) parts.push_back(nodes_.Equal(Is(f[i], j), Is(g[j], i)));
+    for (int j = 0; j < std::ssize(g); ++j) {
+      const int back = Is(g[j], i);
+      parts.push_back(nodes_.Equal(Is(f[i], j), back));
+    }
   }
   return nodes_.And(std::move(parts));
 }
@@ -242,8 +245,9 @@ int GlobalLowering::Circuit(const Nodes& next, bool may_skip) {
   int at = start;
   for (int64_t step = 1; step <= count; ++step) {
     at = nodes_.Element(at, clamped);
-    parts.push_back(nodes_.Or({nodes_.AtMost(length, nodes_.Constant(step - 1)),
-                               nodes_.Equal(nodes_.Equal(at, start), Is(length, step))}));
+    const int over = nodes_.AtMost(length, nodes_.Constant(step - 1));
+    const int last = Is(length, step);
+    parts.push_back(nodes_.Or({over, nodes_.Equal(nodes_.Equal(at, start), last)}));
   }
   return nodes_.And(std::move(parts));
 }
