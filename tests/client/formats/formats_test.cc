@@ -356,12 +356,11 @@ TEST(Cpo, KeepsLocationsHintsAndSettings) {
 
 TEST(Cpo, WritesARangeBeyondTheMatrixAsNoState) {
   const auto written = [](const std::string& range) {
-    return WriteCpo(
-        Read("f = stateFunction(transitionMatrix(0, 1, 1, 0)); alwaysIn(f, 3, 5, " + range + ");")
-            .model);
+    const std::string head = "a = intervalVar(); f = stateFunction(transitionMatrix(0, 1, 1, 0));";
+    return WriteCpo(Read(head + "alwaysIn(f, a, " + range + ");").model);
   };
-  EXPECT_THAT(written("2, 4"), HasSubstr("alwaysNoState(f, 3, 5);"));
-  EXPECT_THAT(written("1, 4"), HasSubstr("alwaysIn(f, 3, 5, 1, 4);"));
+  EXPECT_THAT(written("2, 4"), HasSubstr("alwaysNoState(f, a);"));
+  EXPECT_THAT(written("1, 4"), HasSubstr("alwaysIn(f, a, 1, 4);"));
 }
 
 TEST(Cpo, WritesAnyName) {
