@@ -153,14 +153,14 @@ void AddTwinConstraint(v1::Model& model, Random& random) {
   }
 }
 
-// Maps the 64-bit fields of these names, however deep, that are set or have a default.
+// Maps the 64-bit fields, however deep, that are set or have a default. With no names, all of them.
 void MapFields(Message& message, const std::vector<std::string>& names, const Mapping& map) {
   const auto& r = *message.GetReflection();
   for (int i = 0; i < message.GetDescriptor()->field_count(); ++i) {
     const Field* f = message.GetDescriptor()->field(i);
     const bool nested = f->cpp_type() == Field::CPPTYPE_MESSAGE;
-    const bool named =
-        f->cpp_type() == Field::CPPTYPE_INT64 && std::ranges::count(names, f->name());
+    const bool named = f->cpp_type() == Field::CPPTYPE_INT64 &&
+                       (names.empty() || std::ranges::count(names, f->name()) > 0);
     if (f->is_repeated()) {
       for (int k = 0; k < r.FieldSize(message, f); ++k) {
         if (nested) MapFields(*r.MutableRepeatedMessage(&message, f, k), names, map);
@@ -191,6 +191,20 @@ void MoveTimes(v1::Model& model, Random& random) {
            [&](int64_t date) { return std::clamp(date + offset, -kIntervalMax, kIntervalMax); });
 }
 
+// Both ends of a range must move at once, or the model would not be valid.
+void MoveOneItem(v1::Model& model, Random& random) {
+  const auto& r = *v1::Model::GetReflection();
+  std::vector<const Field*> lists;
+  r.ListFields(model, &lists);
+  const Field* list = random.Pick(lists);
+  if (!list->is_repeated() || list->cpp_type() != Field::CPPTYPE_MESSAGE) return;
+  Message& item = *r.MutableRepeatedMessage(&model, list, random.Below(r.FieldSize(model, list)));
+  const int64_t far =
+      random.Chance(0.5) ? kIntervalMax - random.Below(40) : int64_t{1} << random.Between(8, 40);
+  const int64_t offset = random.Chance(0.7) ? far : -far;
+  MapFields(item, {}, [offset](int64_t value) { return Saturated(__int128_t{value} + offset); });
+}
+
 void StretchTimes(v1::Model& model, Random& random) {
   const Mapping scale = Scaling(random);
   MapDates(model, scale);
@@ -212,7 +226,7 @@ void StretchHeights(v1::Model& model, Random& random) {
 }
 
 void EditOnce(v1::Model& model, Random& random) {
-  switch (random.Below(16)) {
+  switch (random.Below(18)) {
     case 0:
       return MoveTimes(model, random);
     case 1:
@@ -223,6 +237,9 @@ void EditOnce(v1::Model& model, Random& random) {
     case 4:
     case 5:
       return AddTwinConstraint(model, random);
+    case 6:
+    case 7:
+      return MoveOneItem(model, random);
     default:
       return FieldEditor(random).Edit(model);
   }

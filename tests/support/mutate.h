@@ -1,7 +1,7 @@
 // Valid models that no generator would draw: a few blind edits away from a given one.
 //
 // An edit changes any field, often to a limit of its range; or adds a near twin of a constraint;
-// or moves or stretches all times, or all heights, towards their limits. Fields are found by
+// or moves one item, all times or all heights towards their limits. Fields are found by
 // reflection, so a new one needs no code here.
 
 #ifndef TAKT_TESTS_SUPPORT_MUTATE_H_
