@@ -66,12 +66,8 @@ bool HasPlainStocks(const Problem& problem) {
     return change.height.node == kNone &&
            (interval == kNone || problem.intervals[interval].presence == Presence::kPresent);
   };
-  const auto is_plain_limit = [](const Stock::Limit& limit) {
-    return limit.window.interval == kNone && limit.max.node == kNone;
-  };
   return std::ranges::all_of(problem.stocks, [&](const Stock& stock) {
-    return std::ranges::all_of(stock.changes, is_plain_change) &&
-           std::ranges::all_of(stock.limits, is_plain_limit);
+    return std::ranges::all_of(stock.changes, is_plain_change) && HasFixedLimits(stock);
   });
 }
 

@@ -45,8 +45,7 @@ Portfolio::Portfolio(const PreparedModel& model, Board& board)
   }
   if (model.project && ShopAnnealing::Applies(model.problem, *model.project))
     strategies_[kAnnealing] = std::make_unique<ShopAnnealing>(*model.project, board);
-  if (SupplyStrategy::Applies(model.problem))
-    strategies_[kSupplies] = std::make_unique<SupplyStrategy>(board);
+  if (model.can_fix_supplies) strategies_[kSupplies] = std::make_unique<SupplyStrategy>(board);
   if (model.routing) {
     strategies_[kRoutes] = std::make_unique<RouteStrategy>(*model.routing, board);
     strategies_[kInsertion] = std::make_unique<InsertionStrategy>(*model.routing, board);

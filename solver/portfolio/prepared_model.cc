@@ -5,6 +5,7 @@
 #include <string>
 
 #include "solver/local/load_bound.h"
+#include "solver/local/supply_strategy.h"
 #include "solver/portfolio/merge/enumeration.h"
 #include "solver/portfolio/merge/merge.h"
 #include "solver/routes/distance_bound.h"
@@ -51,6 +52,7 @@ PreparedModel::PreparedModel(const v1::Model& model, const v1::SearchParameters&
       problem(Presolve(model, !given.no_presolve(), telling.intervals)),
       scale(model, problem),
       project(FindProject(problem)),
+      can_fix_supplies(SupplyStrategy::Applies(problem)),
       routing(given.no_insertion() ? std::nullopt : FindRouting(problem)),
       first_bound(FirstBound(problem, project, routing)),
       identity(HashBytes(model.SerializeAsString(), HashBytes(given.SerializeAsString(), 0))) {}

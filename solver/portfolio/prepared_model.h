@@ -30,6 +30,7 @@ class PreparedModel {
   const Problem problem;
   const CostScale scale;
   const std::optional<Project> project;
+  const bool can_fix_supplies;
   const std::optional<Routing> routing;
   const Cost first_bound;  // Known without search.
   // Tells the checkpoints of this model and these parameters from those of others.

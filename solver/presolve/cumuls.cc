@@ -27,11 +27,8 @@ bool IsResource(const Stock& stock) {
   const bool pulses = std::ranges::all_of(stock.changes, [](const Stock::Change& change) {
     return change.IsFixed() || (!change.negative && !change.from);
   });
-  const bool fixed_limits = std::ranges::all_of(stock.limits, [](const Stock::Limit& limit) {
-    return limit.window.interval == kNone && limit.max.node == kNone;
-  });
   return pulses &&
-         (fixed_limits || (stock.limits.size() == 1 && IsAllTime(stock.limits[0].window)));
+         (HasFixedLimits(stock) || (stock.limits.size() == 1 && IsAllTime(stock.limits[0].window)));
 }
 
 void AddResource(const Stock& stock, int64_t ample, Problem& problem) {

@@ -6,6 +6,12 @@
 
 namespace takt {
 
+bool HasFixedLimits(const Stock& stock) {
+  return std::ranges::all_of(stock.limits, [](const Stock::Limit& limit) {
+    return limit.window.interval == kNone && limit.max.node == kNone;
+  });
+}
+
 std::vector<std::pair<int64_t, int64_t>> RoomOverTime(const Stock& stock, int64_t ample) {
   struct Changes {
     int64_t level = 0;
