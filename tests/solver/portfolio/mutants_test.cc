@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "solver/model/validator.h"
-#include "tests/solver/harness/seeds.h"
+#include "tests/solver/harness/hunt.h"
 #include "tests/solver/harness/verdicts.h"
 #include "tests/solver/portfolio/shops.h"
 #include "tests/support/brute_force.h"
@@ -14,7 +14,6 @@
 #include "tests/support/random_globals.h"
 #include "tests/support/random_model.h"
 #include "tests/support/random_routes.h"
-#include "tests/support/shrink.h"
 
 namespace takt {
 namespace {
@@ -65,13 +64,8 @@ std::string Judge(const v1::Model& model, uint64_t seed) {
 }
 
 void Hunt(int models, Family family) {
-  for (const uint64_t seed : Seeds(models)) {
-    const v1::Model model = Mutate(family(seed), seed);
-    if (Judge(model, seed).empty()) continue;
-    const v1::Model least =
-        Shrink(model, [&](const v1::Model& smaller) { return !Judge(smaller, seed).empty(); });
-    FAIL() << "seed " << seed << ": " << Judge(least, seed) << "\n" << least.ShortDebugString();
-  }
+  HuntAmong(
+      models, [&](uint64_t seed) { return Mutate(family(seed), seed); }, Judge);
 }
 
 TEST(Mutants, AreValidAndNearlyAlwaysNew) {

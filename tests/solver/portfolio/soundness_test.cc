@@ -3,14 +3,13 @@
 #include <gtest/gtest.h>
 
 #include <functional>
-#include <iostream>
 
 #include "solver/model/builder.h"
+#include "tests/solver/harness/hunt.h"
 #include "tests/solver/harness/seeds.h"
 #include "tests/solver/harness/verdicts.h"
 #include "tests/support/brute_force.h"
 #include "tests/support/random_model.h"
-#include "tests/support/shrink.h"
 
 namespace takt {
 namespace {
@@ -21,18 +20,10 @@ using Judge = std::function<std::string(const v1::Model&, const Optimum&, uint64
 
 constexpr RandomModelOptions kMedium = {.size = RandomModelOptions::Size::kMedium};
 
-// Reports the smallest model that still shows a fault.
 void Hunt(int models, const RandomModelOptions& options,
           const std::function<std::string(const v1::Model&, uint64_t)>& judge) {
-  for (const uint64_t seed : Seeds(models)) {
-    const v1::Model model = RandomModel(seed, options);
-    const std::string fault = judge(model, seed);
-    if (fault.empty()) continue;
-    std::cerr << "shrinking seed " << seed << ": " << fault << '\n';
-    const v1::Model least =
-        Shrink(model, [&](const v1::Model& smaller) { return !judge(smaller, seed).empty(); });
-    FAIL() << "seed " << seed << ": " << judge(least, seed) << "\n" << least.ShortDebugString();
-  }
+  HuntAmong(
+      models, [&](uint64_t seed) { return RandomModel(seed, options); }, judge);
 }
 
 void AgainstBruteForce(int models, const Judge& judge) {

@@ -14,11 +14,11 @@
 #include "solver/model/builder.h"
 #include "solver/presolve/presolve.h"
 #include "solver/routes/routing.h"
+#include "tests/solver/harness/hunt.h"
 #include "tests/solver/harness/seeds.h"
 #include "tests/solver/harness/verdicts.h"
 #include "tests/support/brute_force.h"
 #include "tests/support/random_routes.h"
-#include "tests/support/shrink.h"
 
 namespace takt {
 namespace {
@@ -39,23 +39,18 @@ LocalJob Plain(uint64_t seed) {
 // Tiny models are judged by brute force, and others by a search that knows nothing of routes.
 void Hunt(int models, const RoutesSpec& spec, const Judge& judge) {
   int feasible = 0;
-  for (const uint64_t seed : Seeds(models)) {
-    const auto fault = [&](const v1::Model& model) -> std::string {
-      if (spec.window <= kTiny.window) {
-        const BruteForceResult truth = BruteForce(model, 300000);
-        feasible += truth.complete && truth.best ? 1 : 0;
-        return truth.complete ? judge(model, truth.best, seed) : "";
-      }
-      const LocalResult truth = RunLocally(model, Plain(seed));
-      feasible += truth.state.proved() && truth.best ? 1 : 0;
-      return truth.state.proved() ? judge(model, truth.best, seed) : truth.fault;
-    };
-    const v1::Model model = RandomRoutes(seed, spec);
-    if (fault(model).empty()) continue;
-    const v1::Model least =
-        Shrink(model, [&](const v1::Model& smaller) { return !fault(smaller).empty(); });
-    FAIL() << "seed " << seed << ": " << fault(least) << "\n" << least.ShortDebugString();
-  }
+  const auto fault = [&](const v1::Model& model, uint64_t seed) -> std::string {
+    if (spec.window <= kTiny.window) {
+      const BruteForceResult truth = BruteForce(model, 300000);
+      feasible += truth.complete && truth.best ? 1 : 0;
+      return truth.complete ? judge(model, truth.best, seed) : "";
+    }
+    const LocalResult truth = RunLocally(model, Plain(seed));
+    feasible += truth.state.proved() && truth.best ? 1 : 0;
+    return truth.state.proved() ? judge(model, truth.best, seed) : truth.fault;
+  };
+  HuntAmong(
+      models, [&](uint64_t seed) { return RandomRoutes(seed, spec); }, fault);
   EXPECT_GT(feasible, std::ssize(Seeds(models)) / 5);
 }
 
